@@ -1,0 +1,16 @@
+namespace CoulombMc.Energies;
+
+/// <summary>An energy or a change of energy by term, in eV. The short-range term includes the tail correction.</summary>
+internal readonly record struct Energy(double Coulomb, double ShortRange)
+{
+    /// <summary>The price of a change that must be rejected, such as an overlap.</summary>
+    public static Energy Forbidden => new(0, double.PositiveInfinity);
+
+    public double Total => Coulomb + ShortRange;
+
+    public bool IsForbidden => double.IsPositiveInfinity(ShortRange);
+
+    public static Energy operator +(Energy a, Energy b) => new(a.Coulomb + b.Coulomb, a.ShortRange + b.ShortRange);
+
+    public static Energy operator -(Energy a, Energy b) => new(a.Coulomb - b.Coulomb, a.ShortRange - b.ShortRange);
+}

@@ -1,0 +1,55 @@
+namespace CoulombMc.Geometry;
+
+/// <summary>A cell's place in a grid, an offset between cells, or a grid's size.</summary>
+internal readonly record struct Int3(int X, int Y, int Z)
+{
+    public int this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+
+    public int Volume => X * Y * Z;
+
+    public int Min => Math.Min(X, Math.Min(Y, Z));
+
+    public int Max => Math.Max(X, Math.Max(Y, Z));
+
+    /// <summary>The distance from zero in king's moves: cells are adjacent when their offset has reach 1.</summary>
+    public int Reach => Math.Max(Math.Abs(X), Math.Max(Math.Abs(Y), Math.Abs(Z)));
+
+    public static Int3 operator +(Int3 a, Int3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
+
+    public static Int3 operator -(Int3 a, Int3 b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
+
+    public static Int3 operator <<(Int3 a, int bits) => new(a.X << bits, a.Y << bits, a.Z << bits);
+
+    public static Int3 operator >>(Int3 a, int bits) => new(a.X >> bits, a.Y >> bits, a.Z >> bits);
+
+    public static Int3 Floor(Vec3 v) => new((int)Math.Floor(v.X), (int)Math.Floor(v.Y), (int)Math.Floor(v.Z));
+
+    /// <summary>Every place from <paramref name="first"/> to <paramref name="last"/> inclusive, z fastest.</summary>
+    public static IEnumerable<Int3> Range(Int3 first, Int3 last)
+    {
+        for (int x = first.X; x <= last.X; x++)
+            for (int y = first.Y; y <= last.Y; y++)
+                for (int z = first.Z; z <= last.Z; z++)
+                    yield return new Int3(x, y, z);
+    }
+
+    public Vec3 ToVec3() => new(X, Y, Z);
+
+    /// <summary>The index of a place in a grid of this size, z fastest.</summary>
+    public int IndexOf(Int3 place) => (place.X * Y + place.Y) * Z + place.Z;
+
+    public Int3 PlaceOf(int index) => new(index / (Y * Z), index / Z % Y, index % Z);
+
+    public bool Contains(Int3 place) => (uint)place.X < (uint)X && (uint)place.Y < (uint)Y && (uint)place.Z < (uint)Z;
+
+    /// <summary>The periodic image of a place that lies within a grid of this size.</summary>
+    public Int3 Wrap(Int3 place) => new(Wrap(place.X, X), Wrap(place.Y, Y), Wrap(place.Z, Z));
+
+    public static int Wrap(int place, int size)
+    {
+        // Places are rarely more than one period away, and a division costs more than these branches.
+        while (place < 0) place += size;
+        while (place >= size) place -= size;
+        return place;
+    }
+}

@@ -1,0 +1,29 @@
+namespace CoulombMc.Model;
+
+/// <summary>The numbers are stored in checkpoints.</summary>
+internal enum CoulombMethod
+{
+    Auto = 0,
+    Local = 1,
+    Multipole = 2,
+    Cellwise = 3,
+    Ewald = 4,
+    Direct = 5,
+    None = 6,
+}
+
+internal sealed record ElectrostaticsSettings
+{
+    public const int FewestTerms = 2, MostTerms = 30, MostLevels = 9;
+
+    public CoulombMethod Method { get; init; } = CoulombMethod.Auto;
+
+    /// <summary>The mean |error of ΔU| allowed, in kT.</summary>
+    public double Tolerance { get; init; } = 1e-3;
+
+    /// <summary>p + 1. Overrides the tolerance.</summary>
+    public int? Terms { get; init; }
+
+    /// <summary>As the paper counts them: a cube has 2^(levels − 1) leaves along an edge.</summary>
+    public int? Levels { get; init; }
+}

@@ -1,0 +1,5 @@
+namespace CoulombMc.Model;
+
+internal sealed record ObservableSettings
+{
+}
