@@ -1,3 +1,5 @@
-using System.CommandLine;
+using CoulombMc.Cli;
 
-return new RootCommand("Monte Carlo for charged particles.").Parse(args).Invoke();
+return CommandLine.Execute(args,
+[
+]);
