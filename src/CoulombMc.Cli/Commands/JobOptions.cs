@@ -1,0 +1,26 @@
+using System.CommandLine;
+using CoulombMc.Storage.Jobs;
+
+namespace CoulombMc.Cli.Commands;
+
+/// <summary>The JOB argument and the <c>--set</c> option of every command that takes a job.</summary>
+internal sealed class JobOptions
+{
+    private readonly Argument<string> _path = new("JOB") { Description = "The job file, in TOML" };
+
+    private readonly Option<string[]> _overrides = new("--set")
+    {
+        Description = "Override a key of the job, as in run.sweeps=1000 or move.0.max_step=0.3; may be repeated",
+        HelpName = "section.key=VALUE",
+    };
+
+    public JobOptions(Command command)
+    {
+        command.Arguments.Add(_path);
+        command.Options.Add(_overrides);
+    }
+
+    public string PathOf(ParseResult arguments) => arguments.GetRequiredValue(_path);
+
+    public JobFile Load(ParseResult arguments, JobPurpose purpose) => JobFile.Load(PathOf(arguments), arguments.GetValue(_overrides) ?? [], purpose);
+}

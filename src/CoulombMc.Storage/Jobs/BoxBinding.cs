@@ -1,0 +1,81 @@
+using CoulombMc.Geometry;
+using CoulombMc.Storage.Jobs.Toml;
+using CoulombMc.Storage.Structures;
+
+namespace CoulombMc.Storage.Jobs;
+
+/// <summary>Puts the ions of a structure file into the job's box.</summary>
+/// <param name="edges">The job's <c>system.box</c>.</param>
+/// <param name="isPeriodic">The job's boundary.</param>
+/// <param name="statesBoundary">False where that is only the default.</param>
+/// <param name="entry">Where errors about the box point.</param>
+internal sealed class BoxBinding(Vec3? edges, bool isPeriodic, bool statesBoundary, Entry entry)
+{
+    /// <summary>The space left between a cluster with no box and each wall, in Å.</summary>
+    private const double Margin = 10;
+
+    /// <summary>How far beyond a wall rounding may have put an ion, as a share of the edge.</summary>
+    private const double Rounding = 1e-9;
+
+    /// <summary>Turns the structure's Cartesian positions into fractional ones, in place.</summary>
+    public Box Bind(Structure structure, bool isPerChain)
+    {
+        var box = isPeriodic ? PeriodicCell(structure) : Walls(structure, isPerChain);
+        var ions = structure.Ions;
+        for (int i = 0; i < ions.Length; i++)
+        {
+            var fractional = Fractional(box, ions[i].Position);
+            if (isPeriodic) fractional = Box.Wrap(fractional);
+            else if (IsInside(fractional)) fractional = new Vec3(Math.Clamp(fractional.X, 0, 1), Math.Clamp(fractional.Y, 0, 1), Math.Clamp(fractional.Z, 0, 1));
+            else throw structure.ErrorAt(i, "this ion lies outside the box, which in free space is a hard wall; give a larger system.box");
+            ions[i] = ions[i] with { Position = fractional };
+        }
+
+        return box;
+    }
+
+    private Box PeriodicCell(Structure structure)
+    {
+        if (structure.Cell is not { } cell)
+            return Box.Orthorhombic(edges ?? throw entry.Error($"{structure.Path} has no cell; set system.box = [x, y, z], or system.boundary = \"free\" for a cluster"));
+        if (edges is { } given && !(cell.IsOrthorhombic && (given - cell.Lengths).Length <= 1e-6 * given.Length))
+            throw entry.Error($"system.box differs from the cell in {structure.Path} ({cell.Lengths.X} × {cell.Lengths.Y} × {cell.Lengths.Z} Å); remove system.box");
+        if (!cell.IsPeriodic && !statesBoundary)
+            throw entry.Error($"{structure.Path} says that its cell is not periodic in every direction; set system.boundary to \"periodic\" or \"free\"");
+        return new Box(cell.A, cell.B, cell.C, isPeriodic: true, cell.Origin);
+    }
+
+    /// <summary>The walls lie where the file puts them if that holds every ion, else around the origin, else around the ions.</summary>
+    private Box Walls(Structure structure, bool isPerChain)
+    {
+        var shape = edges is { } given ? Box.Orthorhombic(given, origin: structure.Cell?.Origin ?? default) : structure.Cell;
+        if (shape is null)
+        {
+            if (isPerChain) throw entry.Error("every chain needs the same walls, and these structures have no cell; set system.box");
+            var around = structure.Bounds(Margin);
+            double edge = around.Lengths.Max;
+            return Box.Orthorhombic(new Vec3(edge, edge, edge), isPeriodic: false, around.Origin - 0.5 * (new Vec3(edge, edge, edge) - around.Lengths));
+        }
+
+        var half = shape.CartesianVector(new Vec3(0.5, 0.5, 0.5));
+        var bounds = structure.Bounds(Margin);
+        Vec3[] origins = [shape.Origin, -1 * half, bounds.Origin + 0.5 * bounds.Lengths - half];
+        Box[] boxes = [.. origins.Select(origin => new Box(shape.A, shape.B, shape.C, isPeriodic: false, origin))];
+        return Array.Find(boxes, box => Array.TrueForAll(structure.Ions, ion => IsInside(box.FractionalPoint(ion.Position)))) ?? boxes[0];
+    }
+
+    private static bool IsInside(Vec3 fractional) => fractional.Min >= -Rounding && fractional.Max <= 1 + Rounding;
+
+    /// <summary>Where the box allows, the fractional position that gives back exactly these Cartesian coordinates.</summary>
+    private static Vec3 Fractional(Box box, Vec3 point) => box.IsOrthorhombic
+        ? new Vec3(Fraction(point.X, box.Origin.X, box.A.X), Fraction(point.Y, box.Origin.Y, box.B.Y), Fraction(point.Z, box.Origin.Z, box.C.Z))
+        : box.FractionalPoint(point);
+
+    private static double Fraction(double coordinate, double origin, double edge)
+    {
+        double fraction = (coordinate - origin) / edge, back = origin + fraction * edge;
+        if (back == coordinate) return fraction;
+        double neighbour = back < coordinate ? Math.BitIncrement(fraction) : Math.BitDecrement(fraction);
+        return origin + neighbour * edge == coordinate ? neighbour : fraction;
+    }
+}

@@ -1,0 +1,82 @@
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+using CoulombMc.Potentials;
+using CoulombMc.Storage.Jobs.Keys;
+using CoulombMc.Storage.Jobs.Sections;
+using CoulombMc.Storage.Jobs.Toml;
+
+namespace CoulombMc.Storage.Jobs;
+
+internal enum JobPurpose
+{
+    Run,
+
+    /// <summary>Only the start is priced, so the job needs no temperature, moves or length.</summary>
+    Energy,
+}
+
+/// <summary>A job, and the file it came from.</summary>
+internal sealed class JobFile
+{
+    private readonly Entry _root;
+
+    private JobFile(string path, Entry root, JobPurpose purpose)
+    {
+        (Path, _root, Purpose) = (path, root, purpose);
+        (Job, Structure) = JobSections.Kind.Read(root, new JobContext(path, purpose) { HomeOf = JobSections.HomeOf });
+    }
+
+    public string Path { get; }
+
+    public JobPurpose Purpose { get; }
+
+    public Job Job { get; }
+
+    /// <summary>Null where the start is a lattice or random.</summary>
+    public StructureFile? Structure { get; }
+
+    /// <summary>The job with its overrides and defaults, in the program's units and with absolute paths. It reads back to the same job.</summary>
+    public string ResolvedToml => TomlText.Document(_root);
+
+    /// <param name="path">The job file.</param>
+    /// <param name="overrides">Each of the form <c>section.key=VALUE</c>.</param>
+    /// <param name="purpose">Decides which keys are required.</param>
+    public static JobFile Load(string path, IReadOnlyList<string> overrides, JobPurpose purpose)
+    {
+        var root = TomlReader.ReadFile(path);
+        foreach (string assignment in overrides) Overrides.Apply(root, assignment, JobSections.Lists);
+        root.Name("");
+        return new JobFile(path, root, purpose);
+    }
+
+    /// <summary>
+    /// Every key with its value as TOML, so that two jobs can be compared. A file stands as a hash of what it means, wherever it lies
+    /// and however it was saved. The key <c>species</c> holds the order of the species.
+    /// </summary>
+    /// <param name="chains">How many structures a path with "{chain}" stands for.</param>
+    public SortedDictionary<string, string> ResolvedValues(int chains)
+    {
+        var values = new SortedDictionary<string, string>(StringComparer.Ordinal) { ["species"] = TomlText.List(Job.Species.Select(species => TomlText.String(species.Name))) };
+        foreach (var entry in Entries(_root).Where(entry => !HoldsKeys(entry)))
+            values[entry.Path] = entry.Fingerprint?.Invoke(chains) ?? TomlText.Inline(entry);
+        return values;
+    }
+
+    /// <summary>The error's message, led by the file and line of its key if it has one.</summary>
+    public string Explain(BadInputException error) => error.Key is null ? error.Message : $"{PlaceOf(error.Key)}: {error.Message}";
+
+    /// <summary>Where a key such as <c>move[0].kind</c> was given, or else the nearest table around it.</summary>
+    public string PlaceOf(string key) =>
+        Entries(_root).Last(entry => entry.Path == "" || key == entry.Path || key.StartsWith(entry.Path + ".", StringComparison.Ordinal) || key.StartsWith(entry.Path + "[", StringComparison.Ordinal)).Origin.Place;
+
+    /// <summary>Refuses a start with overlapping ions or a net charge, and a run in which unlike charges could collapse.</summary>
+    public void CheckStart(Configuration ions, ForceField field, int chain) => new StartCheck(this, ions, field, chain).Run();
+
+    /// <summary>The kind of each move, as the job names it.</summary>
+    public IEnumerable<string> MoveKinds => _root.Table!["move"].Items!.Select(move => move.Table!["kind"].Resolved!.Trim('"'));
+
+    private static bool HoldsKeys(Entry entry) => entry.Resolved is null && (entry.Table is not null || (entry.Items?.All(item => item.Table is not null) ?? false));
+
+    private static IEnumerable<Entry> Entries(Entry entry) =>
+        HoldsKeys(entry) ? (entry.Items ?? [.. entry.Table!.Values]).SelectMany(Entries).Prepend(entry) : [entry];
+}

@@ -1,0 +1,17 @@
+using CoulombMc.Model;
+
+namespace CoulombMc.Storage.Jobs.Keys;
+
+/// <summary>What the readers of a job's sections need to know of the rest of it.</summary>
+internal sealed class JobContext(string jobPath, JobPurpose purpose)
+{
+    public string JobPath => jobPath;
+
+    public JobPurpose Purpose => purpose;
+
+    /// <summary>Set once [species] has been read, which comes first.</summary>
+    public IReadOnlyList<Species> Species { get; set; } = [];
+
+    /// <summary>Where a misplaced key belongs, such as "[ensemble]".</summary>
+    public Func<string, string?> HomeOf { get; init; } = _ => null;
+}

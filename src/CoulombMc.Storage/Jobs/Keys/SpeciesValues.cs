@@ -1,0 +1,64 @@
+using System.Text.Json.Nodes;
+using CoulombMc.Model;
+using CoulombMc.Storage.Jobs.Toml;
+using CoulombMc.Storage.Text;
+
+namespace CoulombMc.Storage.Jobs.Keys;
+
+/// <summary>The kinds of value that name species. Each gives indices into the job's species.</summary>
+internal static class SpeciesValues
+{
+    /// <summary>What <see cref="OneOrAny"/> gives for "*".</summary>
+    public const int Any = -1;
+
+    public static ValueKind<int> One { get; } = new((entry, context) => IndexOf(Values.Text.Read(entry, context), entry, context), Values.Text.Schema);
+
+    public static ValueKind<int> OneOrAny { get; } = One with { Read = (entry, context) => Values.Text.Read(entry, context) == "*" ? Any : One.Read(entry, context) };
+
+    /// <summary>Distinct species in the order of [species], from a list or a single name. "*" stands for all but vacancies.</summary>
+    public static ValueKind<IReadOnlyList<int>> Set { get; } = new(
+        (entry, context) =>
+        {
+            var named = entry.Items is null ? [OneOrAny.Read(entry, context)] : Values.List(OneOrAny).Read(entry, context);
+            int[] set = [.. named.SelectMany(index => Matching(index, context.Species)).Distinct().Order()];
+            entry.Resolved = TomlText.List(set.Select(index => TomlText.String(context.Species[index].Name)));
+            return set;
+        },
+        () => new JsonObject { ["anyOf"] = new JsonArray(Values.List(One).Schema(), One.Schema()) });
+
+    /// <summary>A table such as <c>{ Na = 1, Cl = 1 }</c>, as a count for every species of the job.</summary>
+    public static ValueKind<IReadOnlyList<int>> Counts { get; } = new(
+        (entry, context) =>
+        {
+            int[] counts = new int[context.Species.Count];
+            foreach (var (name, item, count) in Tables.Named(Values.Count(0)).Read(entry, context))
+            {
+                int index = IndexOf(name, item, context, resolves: false);
+                counts[index] = counts[index] == 0 ? count : throw item.Error($"{entry.Path} names {Wording.Quote(name)} twice");
+            }
+
+            return counts;
+        },
+        Tables.Named(Values.Count(0)).Schema);
+
+    public static IEnumerable<int> Matching(int index, IReadOnlyList<Species> species) =>
+        index == Any ? Enumerable.Range(0, species.Count).Where(each => !species[each].IsVacancy) : [index];
+
+    /// <summary>The species of this name, or else the only one that differs from it in letter case alone.</summary>
+    public static int? Find(string name, IReadOnlyList<Species> species)
+    {
+        int[] alike = [.. Enumerable.Range(0, species.Count).Where(index => species[index].Name.Equals(name, StringComparison.OrdinalIgnoreCase))];
+        return alike.Length == 1 ? alike[0] : alike.Where(index => species[index].Name == name).Cast<int?>().FirstOrDefault();
+    }
+
+    /// <summary>The cause and remedy for a name that <see cref="Find"/> does not know.</summary>
+    public static string Undeclared(string name, IReadOnlyList<Species> species) =>
+        $"species {Wording.Quote(name)} is not declared; add a [species.{TomlText.Key(name)}] table to the job, which has {Wording.List(species.Select(each => each.Name), "and")}";
+
+    private static int IndexOf(string name, Entry entry, JobContext context, bool resolves = true)
+    {
+        int index = Find(name, context.Species) ?? throw entry.Error($"{entry.Path}: {Undeclared(name, context.Species)}");
+        if (resolves) entry.Resolved = TomlText.String(context.Species[index].Name);
+        return index;
+    }
+}

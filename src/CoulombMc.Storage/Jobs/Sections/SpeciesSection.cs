@@ -1,0 +1,50 @@
+using CoulombMc.Model;
+using CoulombMc.Storage.Jobs.Keys;
+using CoulombMc.Storage.Jobs.Toml;
+using CoulombMc.Storage.Structures;
+using CoulombMc.Storage.Text;
+
+namespace CoulombMc.Storage.Jobs.Sections;
+
+/// <summary>A species, with what is needed to find it in a structure file and to point at its table.</summary>
+internal sealed record DeclaredSpecies(Species Species, int? TypeNumber, Entry Entry);
+
+internal static class SpeciesSection
+{
+    private const int MostSpecies = 256, LongestName = 64;
+
+    private static readonly Key<double> Charge = new("charge", Values.Between(Dimension.Charge, -1e6, 1e6), "In e. Left out, each ion has its own charge from the structure file.");
+    private static readonly Key<double> Mass = new("mass", Values.Positive(Dimension.Mass), "In Da, for the density. Elements have their standard mass.");
+    private static readonly Key<int> TypeNumber = new("type", Values.Count(1), "Its type number in a LAMMPS data file.");
+    private static readonly Key<bool> Vacancy = new("vacancy", Values.Flag, "An empty site, which only swaps move.") { Default = "false" };
+
+    private static readonly ValueKind<IReadOnlyList<(string Name, Entry Entry, Section Section)>> Sections = Tables.Named(Tables.Of([Charge, Mass, TypeNumber, Vacancy], section => section));
+
+    public static ValueKind<IReadOnlyList<DeclaredSpecies>> Kind { get; } = new(ReadAll, Sections.Schema);
+
+    private static List<DeclaredSpecies> ReadAll(Entry entry, JobContext context)
+    {
+        List<DeclaredSpecies> all = [];
+        foreach (var (name, table, section) in Sections.Read(entry, context))
+        {
+            int? type = section.Optional(TypeNumber);
+            if (type is not null && all.Find(other => other.TypeNumber == type) is { } twin)
+                throw section.Error(TypeNumber, $"{twin.Species.Name} and {Wording.Printable(name)} both have type {type}");
+            all.Add(new DeclaredSpecies(Read(name, section), type, table));
+        }
+
+        return all.Count is > 0 and <= MostSpecies ? all : throw entry.Error($"a job needs between 1 and {MostSpecies} species, each in a table such as [species.Na]");
+    }
+
+    private static Species Read(string name, Section section)
+    {
+        // A name must survive as one field of a structure file.
+        if (name is "" or "*" or ['#', ..] || name.Length > LongestName || name.Any(letter => char.IsWhiteSpace(letter) || char.IsControl(letter)))
+            throw section.Error($"{Wording.Quote(name)} cannot name a species: use up to {LongestName} characters with no spaces, not starting with #");
+
+        double? charge = section.Optional(Charge), mass = section.Optional(Mass);
+        if (!section.Get(Vacancy)) return new Species(name, charge, mass ?? Elements.Named(name)?.Mass);
+        if (charge is not (null or 0)) throw section.Error(Charge, $"{name} is a vacancy, which has no charge");
+        return new Species(name, 0, 0, IsVacancy: true);
+    }
+}

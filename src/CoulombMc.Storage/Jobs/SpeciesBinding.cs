@@ -1,0 +1,58 @@
+using CoulombMc.Model;
+using CoulombMc.Storage.Jobs.Keys;
+using CoulombMc.Storage.Jobs.Sections;
+using CoulombMc.Storage.Structures;
+using CoulombMc.Storage.Text;
+
+namespace CoulombMc.Storage.Jobs;
+
+/// <summary>Gives the ions of a structure file the job's species and charges.</summary>
+internal sealed class SpeciesBinding(IReadOnlyList<DeclaredSpecies> declared, bool needsCharges, bool ignoresFileCharges)
+{
+    /// <summary>Files hold charges to six decimals or in single precision.</summary>
+    private const double ChargeRounding = 1e-6;
+
+    private readonly Species[] _species = [.. declared.Select(each => each.Species)];
+
+    public int Count => _species.Length;
+
+    /// <summary>Changes the structure's ions in place.</summary>
+    public void Bind(Structure structure)
+    {
+        var ions = structure.Ions;
+        // Many files hold zeros because a script sets the charges later.
+        bool hasCharges = !ignoresFileCharges && Array.Exists(ions, ion => ion.Charge != 0);
+        int?[] speciesOfType = new int?[structure.Types.Count];
+        for (int i = 0; i < ions.Length; i++)
+        {
+            int index = speciesOfType[ions[i].Species] ??= SpeciesOf(structure, i);
+            double charge = _species[index].Charge ?? (hasCharges ? ions[i].Charge : needsCharges ? throw NoCharge(structure, index) : 0);
+            if (hasCharges && Math.Abs(charge - ions[i].Charge) > ChargeRounding * Math.Max(1, Math.Abs(charge))) throw Disagreement(structure, i, index);
+            ions[i] = ions[i] with { Species = index, Charge = charge };
+        }
+    }
+
+    private int SpeciesOf(Structure structure, int ion)
+    {
+        var type = structure.Types[structure.Ions[ion].Species];
+        if (type.Number is null) return SpeciesValues.Find(type.Name, _species) ?? throw structure.ErrorAt(ion, SpeciesValues.Undeclared(type.Name, _species));
+
+        int[] all = [.. Enumerable.Range(0, Count)];
+        if (Array.FindAll(all, index => declared[index].TypeNumber == type.Number) is [var numbered]) return numbered;
+        if (SpeciesValues.Find(type.Name, _species) is { } named && declared[named].TypeNumber is null) return named;
+        if (Array.FindAll(all, index => declared[index].TypeNumber is null && Elements.AreAlike(_species[index].Mass, type.Mass)) is [var weighed]) return weighed;
+        string known = type.Name == $"{type.Number}" ? "" : $" ({Wording.Printable(type.Name)})";
+        throw structure.ErrorAt(ion, $"atom type {type.Number}{known} is not a declared species; add type = {type.Number} to its [species.NAME] table in the job");
+    }
+
+    private BadInputException NoCharge(Structure structure, int index)
+    {
+        string cause = ignoresFileCharges ? "ignore_file_charges is set" : structure.HasCharges ? $"all charges in {structure.Path} are zero" : $"{structure.Path} holds no charges";
+        return declared[index].Entry.Error($"{_species[index].Name} has no charge, and {cause}; set {declared[index].Entry.PathOf("charge")}, to 0 if it is neutral");
+    }
+
+    private BadInputException Disagreement(Structure structure, int ion, int index) => structure.ErrorAt(
+        ion,
+        $"this {_species[index].Name} has charge {structure.Ions[ion].Charge}, but {declared[index].Entry.Origin.Place} gives it {_species[index].Charge}; " +
+        "remove the job's charge to use the file's, or set system.ignore_file_charges = true to use the job's");
+}

@@ -1,0 +1,40 @@
+using System.Collections.Concurrent;
+using CoulombMc.Geometry;
+using CoulombMc.Storage.Structures;
+
+namespace CoulombMc.Storage.Jobs;
+
+/// <summary>The structure that a job names. It is read afresh for each chain, so that no spare copy stays in memory.</summary>
+internal sealed class StructureFile(string path, int frame, SpeciesBinding species, BoxBinding box)
+{
+    private const string ChainMark = "{chain}";
+
+    private readonly ConcurrentDictionary<string, byte[]> _hashes = new();
+
+    /// <summary>Whether a file that has been read holds frames after the one taken.</summary>
+    public bool HasMoreFrames { get; private set; }
+
+    private bool IsPerChain => path.Contains(ChainMark, StringComparison.Ordinal);
+
+    public static string PathFor(string path, int chain) => path.Replace(ChainMark, $"{chain}", StringComparison.Ordinal);
+
+    public Configuration Load(int chain)
+    {
+        var structure = Read(chain);
+        HasMoreFrames |= structure.HasMoreFrames;
+        species.Bind(structure);
+        _hashes.GetOrAdd(structure.Path, _ => Fingerprints.HashOf(structure.Cell, structure.Ions));
+        return new Configuration(box.Bind(structure, IsPerChain), species.Count, structure.Ions);
+    }
+
+    /// <summary>The file as it is written, with its ions' lines.</summary>
+    public Structure Read(int chain) => StructureFormats.ReadFrame(PathFor(path, chain), frame);
+
+    public string Fingerprint(int chains) => Fingerprints.Of(Enumerable.Range(0, IsPerChain ? chains : 1).Select(HashOf));
+
+    private byte[] HashOf(int chain)
+    {
+        if (!_hashes.ContainsKey(PathFor(path, chain))) Load(chain);
+        return _hashes[PathFor(path, chain)];
+    }
+}

@@ -1,0 +1,63 @@
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+using CoulombMc.Storage.Text;
+
+namespace CoulombMc.Storage.Structures;
+
+/// <summary>A kind of atom, as a file describes it.</summary>
+/// <param name="Name">The file's name for it, or else the element that its mass suggests, or else its number.</param>
+/// <param name="Number">Its type number, in a format that has them.</param>
+/// <param name="Mass">Where the file gives one.</param>
+internal sealed record AtomType(string Name, int? Number = null, double? Mass = null);
+
+/// <summary>One frame of a structure file, before a job gives it meaning.</summary>
+/// <param name="Cell">Null where the file has none.</param>
+/// <param name="Types">The kinds of atom.</param>
+/// <param name="Ions">With Cartesian positions as written, and indices into <paramref name="Types"/> as species.</param>
+internal sealed record Structure(Box? Cell, IReadOnlyList<AtomType> Types, Ion[] Ions)
+{
+    /// <summary>In Å. Far beyond the longest, a double no longer places an ion to any useful precision.</summary>
+    public const double ShortestEdge = 0.01, LongestEdge = 1e9;
+
+    public string Path { get; init; } = "";
+
+    /// <summary>The line of each ion.</summary>
+    public int[] Lines { get; init; } = [];
+
+    /// <summary>Whether the file has a place for charges, be they all zero.</summary>
+    public bool HasCharges { get; init; }
+
+    public bool HasMoreFrames { get; init; }
+
+    /// <summary>The step of a trajectory's frame.</summary>
+    public long? Step { get; init; }
+
+    /// <summary>What the file holds besides atoms and cannot be carried over, such as "12 bonds", and the line that says so.</summary>
+    public (string What, int Line)? Topology { get; init; }
+
+    public static IReadOnlyList<AtomType> TypesOf(IReadOnlyList<Species> species) => [.. species.Select(each => new AtomType(each.Name, Mass: each.Mass))];
+
+    /// <summary>A cell from a file, refused if it is flat or of no physical size.</summary>
+    public static Box CellOf(LineReader lines, Vec3 a, Vec3 b, Vec3 c, Vec3 origin, bool isPeriodic = true)
+    {
+        var cell = new Box(a, b, c, isPeriodic, origin);
+        return cell.Widths.Min >= ShortestEdge && cell.Lengths.Max <= LongestEdge && origin.Length <= LongestEdge && cell.Widths.Min >= 1e-6 * cell.Lengths.Min
+            ? cell
+            : throw lines.Error($"the cell is flat or of no physical size: it must be between {ShortestEdge} and {LongestEdge:0e0} Å across in every direction");
+    }
+
+    /// <summary>The smallest upright box that leaves this much space around every ion.</summary>
+    public Box Bounds(double margin)
+    {
+        Vec3 low = Ions.Length > 0 ? Ions[0].Position : default, high = low, space = new(margin, margin, margin);
+        foreach (var (position, _, _, _) in Ions)
+        {
+            low = new Vec3(Math.Min(low.X, position.X), Math.Min(low.Y, position.Y), Math.Min(low.Z, position.Z));
+            high = new Vec3(Math.Max(high.X, position.X), Math.Max(high.Y, position.Y), Math.Max(high.Z, position.Z));
+        }
+
+        return Box.Orthorhombic(high - low + 2 * space, isPeriodic: false, low - space);
+    }
+
+    public BadInputException ErrorAt(int ion, string cause) => new($"{Path}:{Lines[ion]}: {cause}");
+}

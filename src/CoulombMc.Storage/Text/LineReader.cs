@@ -1,0 +1,146 @@
+namespace CoulombMc.Storage.Text;
+
+/// <summary>
+/// Reads a text file line by line, each split into fields at white space, without allocating.
+/// A field that starts with # begins a comment. Lines may end in LF, CRLF or CR.
+/// </summary>
+internal sealed class LineReader(string path) : IDisposable
+{
+    private const int LongestLine = 1 << 24;
+
+    private readonly StreamReader _reader = TextFile.Open(path);
+    private readonly List<(int Start, int Length)> _fields = [];
+    private char[] _buffer = new char[1 << 16];
+    private int _filled, _next, _lineStart, _lineLength, _commentStart;
+    private bool _isDrained, _isHeld;
+
+    public string Path => path;
+
+    public long Bytes => _reader.BaseStream.Length;
+
+    /// <summary>The present line's number, from 1.</summary>
+    public int Number { get; private set; }
+
+    public ReadOnlySpan<char> Line => _buffer.AsSpan(_lineStart, _lineLength);
+
+    /// <summary>What follows the #.</summary>
+    public ReadOnlySpan<char> Comment => Line[_commentStart..].TrimStart('#').Trim();
+
+    /// <summary>The number of fields before any comment.</summary>
+    public int Count => _fields.Count;
+
+    public ReadOnlySpan<char> this[int field] => field < Count ? Line.Slice(_fields[field].Start, _fields[field].Length) : default;
+
+    /// <summary>Moves to the next line, even a blank one.</summary>
+    public bool NextLine()
+    {
+        if (_isHeld)
+        {
+            _isHeld = false;
+            return true;
+        }
+
+        _fields.Clear();
+        (_lineLength, _commentStart) = (0, 0);
+        if (!FindLine()) return false;
+        Number++;
+        Split();
+        return true;
+    }
+
+    /// <summary>Moves to the next line that has a field.</summary>
+    public bool Next()
+    {
+        while (NextLine())
+            if (Count > 0) return true;
+        return false;
+    }
+
+    /// <summary>Moves to the next line that has a field, which must exist.</summary>
+    public void Expect(string what)
+    {
+        if (!Next()) throw Error($"the file ends where {what} should follow");
+    }
+
+    /// <summary>Makes the next move stay on the present line.</summary>
+    public void Hold() => _isHeld = true;
+
+    public bool Is(int field, string word) => this[field].Equals(word, StringComparison.OrdinalIgnoreCase);
+
+    public bool StartsWith(int field, string prefix) => this[field].StartsWith(prefix, StringComparison.OrdinalIgnoreCase);
+
+    public bool IsNumber(int field) => Numbers.TryParse(this[field], out _);
+
+    public bool IsWhole(int field) => Numbers.TryParseWhole(this[field], out _);
+
+    public string Word(int field, string what) => field < Count ? this[field].ToString() : throw Missing(field, what, "a word");
+
+    public double Real(int field, string what) => Numbers.TryParse(this[field], out double value) ? value : throw Missing(field, what, "a finite number");
+
+    public long Whole(int field, string what) => Numbers.TryParseWhole(this[field], out long value) ? value : throw Missing(field, what, "a whole number");
+
+    public Vec3 Vector(int firstField, string what) => new(Real(firstField, what), Real(firstField + 1, what), Real(firstField + 2, what));
+
+    /// <summary>A number of rows to follow, refused at once if the file is too short to hold them.</summary>
+    public int RowCount(int field, string rows)
+    {
+        const int ShortestRow = 4;
+        long count = Whole(field, $"the number of {rows}");
+        if (count < 0) throw Error($"the number of {rows} cannot be negative");
+        // A small excess is left to the reader, which can say how many rows there really are.
+        if (count > Math.Min(Array.MaxLength, Math.Max(Bytes / ShortestRow, 100_000)))
+            throw Error($"the header claims {count} {rows}, more than a file of {Bytes} bytes can hold; correct the count");
+        return (int)count;
+    }
+
+    public BadInputException Error(string cause) => ErrorAt(Math.Max(Number, 1), cause);
+
+    public BadInputException ErrorAt(int line, string cause) => new($"{path}:{line}: {cause}");
+
+    public void Dispose() => _reader.Dispose();
+
+    private BadInputException Missing(int field, string what, string kind) =>
+        Error(field < Count ? $"{what} must be {kind}, not {Wording.Quote(this[field])}" : $"{what} is missing from {Wording.Quote(Line.Trim())}");
+
+    private bool FindLine()
+    {
+        while (true)
+        {
+            var rest = _buffer.AsSpan(_next, _filled - _next);
+            int end = rest.IndexOfAny('\r', '\n');
+            // A CR near the end of the buffer may be the start of a longer line ending.
+            if (_isDrained || (end >= 0 && end + 2 < rest.Length))
+            {
+                if (rest.IsEmpty) return false;
+                (_lineStart, _lineLength) = (_next, end < 0 ? rest.Length : end);
+                _next += _lineLength + rest[_lineLength..] switch { [] => 0, ['\r', '\r', '\n', ..] => 3, ['\r', '\n', ..] => 2, _ => 1 };
+                return true;
+            }
+
+            if (rest.Length >= LongestLine) throw ErrorAt(Number + 1, "the line is too long for a text file of this kind");
+            var target = rest.Length == _buffer.Length ? new char[2 * _buffer.Length] : _buffer;
+            rest.CopyTo(target);
+            int read = _reader.Read(target.AsSpan(rest.Length));
+            (_buffer, _next, _lineStart, _filled, _isDrained) = (target, 0, 0, rest.Length + read, read == 0);
+        }
+    }
+
+    private void Split()
+    {
+        var line = Line;
+        int at = 0;
+        while (true)
+        {
+            while (at < line.Length && IsBlank(line[at])) at++;
+            if (at == line.Length || line[at] == '#') break;
+            int start = at;
+            while (at < line.Length && !IsBlank(line[at])) at++;
+            _fields.Add((start, at - start));
+        }
+
+        _commentStart = at;
+    }
+
+    // Byte-order marks turn up within files that were joined with cat.
+    private static bool IsBlank(char letter) => letter <= ' ' || (letter > '~' && (char.IsWhiteSpace(letter) || letter is '\uFEFF' or '\u200B'));
+}
