@@ -1,0 +1,78 @@
+using CoulombMc.Observables;
+using CoulombMc.Persistence;
+using CoulombMc.Storage.Hdf5;
+
+namespace CoulombMc.Storage.Checkpoints;
+
+/// <summary>Reads checkpoint.h5 or results.h5, which share a layout: the results are the checkpoint without the chains' states.</summary>
+internal sealed class RunFile : IDisposable
+{
+    public const long Format = 1;
+
+    private const string ResultsPrefix = "results/";
+
+    private readonly Hdf5Reader _reader;
+
+    private RunFile(Stream stream, string path)
+    {
+        _reader = new Hdf5Reader(stream);
+        string version = _reader.Attribute<string>("", "version");
+        long format = _reader.Attribute<long>("", "format");
+        if (format != Format)
+        {
+            _reader.Dispose();
+            throw new BadInputException($"{path} has format {format}, from release {version}. This release, {Product.Version}, reads format {Format}: use a newer one.");
+        }
+
+        double Seconds(string phase) => _reader.Attribute<double>("timings", phase);
+        var timings = new Timings(_reader.Attribute<long>("timings", "steps"), Seconds("set_up"), Seconds("moves"), Seconds("sampling"), Seconds("checks"), Seconds("output"));
+        Dictionary<string, string> keys = _reader.Read<string[]>("job/keys").Zip(_reader.Read<string[]>("job/values")).ToDictionary();
+        Header = new RunHeader(_reader.Attribute<long>("", "seed"), (int)_reader.Attribute<long>("", "chains"), _reader.Read<string>("job/toml"), keys, timings)
+        {
+            Version = version,
+        };
+    }
+
+    public RunHeader Header { get; }
+
+    public static string GroupOf(int chain) => $"chains/{chain}";
+
+    /// <summary>Returns null for a damaged file.</summary>
+    public static RunFile? TryOpen(string path)
+    {
+        FileStream stream = File.OpenRead(path);
+        if (Seal.IsIntact(stream)) return new RunFile(stream, path);
+        stream.Dispose();
+        return null;
+    }
+
+    /// <summary>For a file that this run has just written, or that rank 0 has just checked.</summary>
+    public static RunFile OpenUnchecked(string path) => new(File.OpenRead(path), path);
+
+    /// <summary>Of a checkpoint.</summary>
+    public Snapshot State(int chain) => _reader.Arrays(GroupOf(chain));
+
+    /// <summary>Of a checkpoint.</summary>
+    public string Processor(int chain) => _reader.Attribute<string>(GroupOf(chain), "processor");
+
+    /// <summary>Of a checkpoint.</summary>
+    public long TrajectoryMark(int chain) => _reader.Attribute<long>(GroupOf(chain), "trajectory_mark");
+
+    public Snapshot Results(int chain) => _reader.Arrays(GroupOf(chain), ResultsPrefix);
+
+    public ArrayShape[] ResultShapes(int chain) => _reader.Shapes(GroupOf(chain), ResultsPrefix);
+
+    public void AddTo(Pool pool)
+    {
+        for (int chain = 0; chain < Header.Chains; chain++) pool.Add(Results(chain));
+    }
+
+    public Summary Summarize()
+    {
+        var pool = new Pool();
+        AddTo(pool);
+        return pool.Summarize();
+    }
+
+    public void Dispose() => _reader.Dispose();
+}

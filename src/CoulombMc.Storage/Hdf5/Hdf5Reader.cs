@@ -1,0 +1,74 @@
+using CoulombMc.Persistence;
+using PureHDF;
+using PureHDF.VOL.Native;
+
+namespace CoulombMc.Storage.Hdf5;
+
+/// <summary>Reads a file of <see cref="Hdf5Writer"/> whose seal has been checked.</summary>
+internal sealed class Hdf5Reader : IDisposable
+{
+    public const string UnitAttribute = "unit";
+
+    private readonly NativeFile _file;
+    private readonly Dictionary<string, Dictionary<string, IH5Object>> _children = [];
+
+    /// <summary>Takes ownership of the stream.</summary>
+    public Hdf5Reader(Stream stream)
+    {
+        stream.Position = 0;
+        // Given a FileStream, PureHDF makes a system call for every field of its metadata.
+        _file = H5File.Open(new BufferedStream(stream));
+    }
+
+    public T Attribute<T>(string group, string name) => Find(group).Attribute(name).Read<T>();
+
+    public T Read<T>(string path) => ((IH5Dataset)Find(path)).Read<T>();
+
+    /// <summary>The arrays below a group whose names begin with the prefix, which is empty or ends in a slash.</summary>
+    public Snapshot Arrays(string group, string prefix = "")
+    {
+        var snapshot = new Snapshot();
+        foreach ((NativeDataset dataset, ArrayShape shape) in Walk(group, prefix))
+        {
+            SnapshotArray array = shape.Allocate();
+            if (array.Values is long[] { Length: > 0 } integers) dataset.Read(integers.AsSpan(), memoryDims: dataset.Space.Dimensions);
+            if (array.Values is double[] { Length: > 0 } doubles) dataset.Read(doubles.AsSpan(), memoryDims: dataset.Space.Dimensions);
+            snapshot.Add(array);
+        }
+        return snapshot;
+    }
+
+    public ArrayShape[] Shapes(string group, string prefix) => [.. Walk(group, prefix).Select(item => item.Shape)];
+
+    public void Dispose() => _file.Dispose();
+
+    private IEnumerable<(NativeDataset Dataset, ArrayShape Shape)> Walk(string group, string prefix)
+    {
+        var top = (IH5Group)Find(group);
+        return Walk(prefix.Length == 0 ? top : top.Group(prefix[..^1]), prefix);
+    }
+
+    private static IEnumerable<(NativeDataset, ArrayShape)> Walk(IH5Group group, string prefix) =>
+        group.Children().SelectMany(child => child is NativeDataset dataset
+            ? [(dataset, ShapeOf(dataset, prefix + child.Name))]
+            : Walk((IH5Group)child, $"{prefix}{child.Name}/"));
+
+    private static ArrayShape ShapeOf(NativeDataset dataset, string name)
+    {
+        ulong[] dimensions = dataset.Space.Dimensions;
+        int columns = dimensions.Length == 1 ? 1 : (int)dimensions[1];
+        string unit = dataset.AttributeExists(UnitAttribute) ? dataset.Attribute(UnitAttribute).Read<string>() : "";
+        return new ArrayShape(name, dataset.Type.Class == H5DataTypeClass.FixedPoint, (int)dimensions[0] * columns, columns, unit);
+    }
+
+    // PureHDF decodes all of a group's links for each look-up, which would take quadratic time over a thousand chains.
+    private IH5Object Find(string path)
+    {
+        if (path.Length == 0) return _file;
+        int slash = path.LastIndexOf('/');
+        string parent = path[..Math.Max(slash, 0)];
+        if (!_children.TryGetValue(parent, out Dictionary<string, IH5Object>? children))
+            _children[parent] = children = ((IH5Group)Find(parent)).Children().ToDictionary(child => child.Name);
+        return children[path[(slash + 1)..]];
+    }
+}
