@@ -1,6 +1,4 @@
-using CoulombMc.Geometry;
 using CoulombMc.Model;
-using CoulombMc.Potentials;
 using CoulombMc.Storage.Jobs.Keys;
 using CoulombMc.Storage.Jobs.Sections;
 using CoulombMc.Storage.Jobs.Toml;
@@ -49,6 +47,17 @@ internal sealed class JobFile
         return new JobFile(path, root, purpose);
     }
 
+    /// <summary>The same job with the seed and the number of chains that a run has settled on.</summary>
+    public JobFile WithRun(long seed, int chains)
+    {
+        var root = _root.Copy();
+        var run = root.Table!["run"];
+        run.Table!["seed"] = new Entry(seed, run.Origin);
+        run.Table["chains"] = new Entry((long)chains, run.Origin);
+        root.Name("");
+        return new JobFile(Path, root, Purpose);
+    }
+
     /// <summary>
     /// Every key with its value as TOML, so that two jobs can be compared. A file stands as a hash of what it means, wherever it lies
     /// and however it was saved. The key <c>species</c> holds the order of the species.
@@ -68,12 +77,6 @@ internal sealed class JobFile
     /// <summary>Where a key such as <c>move[0].kind</c> was given, or else the nearest table around it.</summary>
     public string PlaceOf(string key) =>
         Entries(_root).Last(entry => entry.Path == "" || key == entry.Path || key.StartsWith(entry.Path + ".", StringComparison.Ordinal) || key.StartsWith(entry.Path + "[", StringComparison.Ordinal)).Origin.Place;
-
-    /// <summary>Refuses a start with overlapping ions or a net charge, and a run in which unlike charges could collapse.</summary>
-    public void CheckStart(Configuration ions, ForceField field, int chain) => new StartCheck(this, ions, field, chain).Run();
-
-    /// <summary>The kind of each move, as the job names it.</summary>
-    public IEnumerable<string> MoveKinds => _root.Table!["move"].Items!.Select(move => move.Table!["kind"].Resolved!.Trim('"'));
 
     private static bool HoldsKeys(Entry entry) => entry.Resolved is null && (entry.Table is not null || (entry.Items?.All(item => item.Table is not null) ?? false));
 

@@ -30,6 +30,9 @@ internal sealed class StructureFile(string path, int frame, SpeciesBinding speci
     /// <summary>The file as it is written, with its ions' lines.</summary>
     public Structure Read(int chain) => StructureFormats.ReadFrame(PathFor(path, chain), frame);
 
+    /// <summary>The file and line of an ion. A repeated structure lists its copies one after another.</summary>
+    public string Locate(int chain, int id) => Read(chain) is var structure && structure.Lines.Length > 0 ? $"{structure.Path}:{structure.Lines[id % structure.Lines.Length]}" : structure.Path;
+
     public string Fingerprint(int chains) => Fingerprints.Of(Enumerable.Range(0, IsPerChain ? chains : 1).Select(HashOf));
 
     private byte[] HashOf(int chain)

@@ -44,7 +44,8 @@ internal sealed record SystemSettings(StartSource Source)
 internal abstract record StartSource;
 
 /// <param name="Load">Reads a chain's structure afresh, with species, charges and boundary as the job has them.</param>
-internal sealed record StructureSource(Func<int, Configuration> Load) : StartSource;
+/// <param name="Locate">Given a chain and an id, the file and line of that ion.</param>
+internal sealed record StructureSource(Func<int, Configuration> Load, Func<int, int, string>? Locate = null) : StartSource;
 
 internal sealed record LatticeSource(string Kind, IReadOnlyList<int> Species, double Constant, Int3 Repeat) : StartSource;
 

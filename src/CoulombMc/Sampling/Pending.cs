@@ -107,13 +107,4 @@ namespace CoulombMc.Starts
         /// <summary>For readers of saved chains: the ions and box in a Chain.Save snapshot.</summary>
         public static Configuration FromSnapshot(Snapshot saved) => throw new NotImplementedException();
     }
-
-    internal static class StartChecks
-    {
-        /// <summary>Throws BadInputException for a charged periodic cell without background, and for overlapping ions (naming both).</summary>
-        public static void Verify(Job job, Configuration ions, ForceField field) => throw new NotImplementedException();
-
-        /// <summary>Throws BadInputException for unlike charges with no repulsion. For `run` and `check`.</summary>
-        public static void VerifyRepulsion(Job job, Configuration ions, ForceField field) => throw new NotImplementedException();
-    }
 }

@@ -11,6 +11,8 @@ internal static class SpeciesValues
     /// <summary>What <see cref="OneOrAny"/> gives for "*".</summary>
     public const int Any = -1;
 
+    private const int LargestGroup = 32;
+
     public static ValueKind<int> One { get; } = new((entry, context) => IndexOf(Values.Text.Read(entry, context), entry, context), Values.Text.Schema);
 
     public static ValueKind<int> OneOrAny { get; } = One with { Read = (entry, context) => Values.Text.Read(entry, context) == "*" ? Any : One.Read(entry, context) };
@@ -40,6 +42,18 @@ internal static class SpeciesValues
             return counts;
         },
         Tables.Named(Values.Count(0)).Schema);
+
+    /// <summary>The same table, as the species of each member of a small group of ions.</summary>
+    public static ValueKind<IReadOnlyList<int>> Group { get; } = Counts with
+    {
+        Read = (entry, context) =>
+        {
+            var counts = Counts.Read(entry, context);
+            if (counts.Sum(count => (long)count) is < 1 or > LargestGroup) throw entry.Error($"{entry.Path} must have between 1 and {LargestGroup} ions");
+            int[] members = [.. counts.SelectMany((count, species) => Enumerable.Repeat(species, count))];
+            return members.Any(species => context.Species[species].IsVacancy) ? throw entry.Error($"{entry.Path} cannot hold a vacancy") : members;
+        },
+    };
 
     public static IEnumerable<int> Matching(int index, IReadOnlyList<Species> species) =>
         index == Any ? Enumerable.Range(0, species.Count).Where(each => !species[each].IsVacancy) : [index];

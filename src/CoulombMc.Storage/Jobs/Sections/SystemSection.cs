@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using CoulombMc.Geometry;
 using CoulombMc.Model;
+using CoulombMc.Starts;
 using CoulombMc.Storage.Jobs.Keys;
 using CoulombMc.Storage.Structures;
 using CoulombMc.Storage.Text;
@@ -16,7 +17,7 @@ internal static class SystemSection
         "repeat", Values.PerAxis(Values.Count(1, 100_000)).Select(counts => new Int3(counts[0], counts[1], counts[2])), "The number of copies along each edge.")
     { Default = "[1, 1, 1]" };
 
-    private static readonly Key<string> LatticeKind = new("kind", Values.Text.Select(kind => kind.ToLowerInvariant()), "The crystal structure.");
+    private static readonly Key<string> LatticeKind = new("kind", Values.Choice([.. Lattices.Kinds.Select(kind => (kind, kind))]), "The crystal structure.");
     private static readonly Key<IReadOnlyList<int>> LatticeSpecies = new("species", Values.List(SpeciesValues.One), "The species of each sublattice.");
     private static readonly Key<double> Constant = new(
         "constant", Values.Between(Dimension.Length, Structure.ShortestEdge, Structure.LongestEdge), "The edge of the conventional cell, in Å.");
@@ -46,10 +47,7 @@ internal static class SystemSection
     ];
 
     private static readonly Key<string> StructurePath = new("structure", Values.FilePath, "An XYZ, LAMMPS data, DL_POLY or DL_MONTE file. \"{chain}\" stands for the chain's number.");
-    private static readonly Key<LatticeSource> Lattice = new(
-        "lattice",
-        Tables.Of([LatticeKind, LatticeSpecies, Constant, Repeat], lattice => new LatticeSource(lattice.Get(LatticeKind), lattice.Get(LatticeSpecies), lattice.Get(Constant), lattice.Get(Repeat))),
-        "Start from a perfect crystal.");
+    private static readonly Key<LatticeSource> Lattice = new("lattice", Tables.Of([LatticeKind, LatticeSpecies, Constant, Repeat], ReadLattice), "Start from a perfect crystal.");
     private static readonly Key<RandomSource> Random = new(
         "random", Tables.Of([RandomBox, RandomCount], random => new RandomSource(random.Get(RandomBox), random.Get(RandomCount))), "Start from random positions without overlaps.");
     private static readonly Key<int> Frame = new("frame", Values.Count(-1), "Which frame of the structure file, from 0; -1 is the last.") { Default = "0" };
@@ -81,7 +79,7 @@ internal static class SystemSection
             throw section.Error(misplaced, $"system.{misplaced.Name} goes with system.structure, not with system.{start.Name}");
         if (section.Get(Background) && !section.Get(IsPeriodic)) throw section.Error(Background, "free space needs no neutralizing background; remove it");
 
-        StartSource source = file is not null ? new StructureSource(file.Load) : start == Lattice ? section.Get(Lattice) : section.Get(Random);
+        StartSource source = file is not null ? new StructureSource(file.Load, file.Locate) : start == Lattice ? section.Get(Lattice) : section.Get(Random);
         var settings = new SystemSettings(source)
         {
             Repeat = section.Get(Repeat),
@@ -103,6 +101,13 @@ internal static class SystemSection
             new BoxBinding(section.Optional(BoxEdges), section.Get(IsPeriodic), statesBoundary, section.EntryOf(section.Has(BoxEdges) ? BoxEdges : StructurePath)));
         section.EntryOf(StructurePath).Fingerprint = file.Fingerprint;
         return file;
+    }
+
+    private static LatticeSource ReadLattice(Section section)
+    {
+        var lattice = new LatticeSource(section.Get(LatticeKind), section.Get(LatticeSpecies), section.Get(Constant), section.Get(Repeat));
+        int needed = Lattices.SpeciesCount(lattice.Kind);
+        return lattice.Species.Count == needed ? lattice : throw section.Error(LatticeSpecies, $"the {lattice.Kind} lattice takes {needed} species, not {lattice.Species.Count}");
     }
 
     private static Substitution ReadSubstitution(Section section)

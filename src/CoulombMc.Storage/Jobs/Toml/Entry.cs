@@ -32,6 +32,14 @@ internal sealed class Entry(object value, Origin origin)
 
     public static Entry NewList(Origin origin) => new(new List<Entry>(), origin);
 
+    /// <summary>The same value, not yet read.</summary>
+    public Entry Copy()
+    {
+        object copy = Table is { } table ? new OrderedDictionary<string, Entry>(table.Select(pair => KeyValuePair.Create(pair.Key, pair.Value.Copy())))
+            : Items?.ConvertAll(item => item.Copy()) ?? value;
+        return new Entry(copy, origin) { BareText = BareText };
+    }
+
     public string PathOf(string key) => (Path == "" ? "" : Path + ".") + TomlText.Key(key);
 
     /// <summary>Gives this entry and all below it their paths.</summary>
