@@ -37,7 +37,7 @@ internal sealed record StructureFactorSettings(double Range, int Bins) : Periodi
 internal sealed record ProfileSettings(int Axis, int Bins) : PeriodicObservable;
 
 /// <param name="Group">The species of each member.</param>
-/// <param name="Insertions">At each sample; null for as many as a sweep has steps.</param>
+/// <param name="Insertions">At each sample; null for as many as a sweep has steps, up to 10,000.</param>
 internal sealed record WidomSettings(IReadOnlyList<int> Group, int? Insertions = null) : PeriodicObservable;
 
 internal enum TrajectoryFormat

@@ -1,0 +1,88 @@
+using static System.FormattableString;
+
+namespace CoulombMc.Observables;
+
+/// <summary>Says in plain words why results may not be trusted.</summary>
+internal static class Diagnosis
+{
+    public const double FewestEffectiveSamples = 100, LargestRHat = 1.05;
+
+    /// <summary>In standard errors. The error is itself uncertain, and several quantities are watched, so three would cry wolf.</summary>
+    private const double LargestTrend = 4;
+
+    private const double LowestExchangeRate = 0.05;
+
+    public static IEnumerable<Warning> Of(Summary summary, IReadOnlyList<StatePool> pools, bool lacksEquilibration, double tolerance)
+    {
+        if (lacksEquilibration)
+            yield return new Warning(WarningKind.NoEquilibration, "There was no equilibration, so the means include the start. Set run.equilibration_sweeps.");
+
+        foreach ((StateSummary state, StatePool pool) in summary.States.Zip(pools))
+            foreach (Warning warning in OfState(state, pool))
+                yield return summary.States.Count == 1 ? warning : warning with { Text = Invariant($"At {state.Temperature:G6} K: {warning.Text}") };
+
+        if (summary.RoundTrips == 0 && summary.States.Any(state => state.ExchangeRate is not null))
+            yield return new Warning(WarningKind.PoorExchange, "No replica has travelled from the first temperature to the last and back. Run for longer, or exchange more often.");
+        if (summary.CoulombError.Mean > tolerance)
+        {
+            yield return new Warning(WarningKind.CoulombError, Invariant(
+                $"The mean Coulomb error of a move is {summary.CoulombError.Mean:0.0e0} kT, above the tolerance of {tolerance:0.0e0} kT. Use more terms, or equilibrate for longer so that they are chosen on a typical state."));
+        }
+        if (summary.Drift > tolerance)
+        {
+            yield return new Warning(WarningKind.CoulombError, Invariant(
+                $"The running energy drifted from the recomputed one by up to {summary.Drift:0.0e0} kT per ion, above the tolerance of {tolerance:0.0e0} kT. Use more terms, or lower run.check_every_sweeps."));
+        }
+    }
+
+    private static IEnumerable<Warning> OfState(StateSummary state, StatePool pool)
+    {
+        foreach ((string kind, double acceptance) in state.Acceptance)
+        {
+            bool hasStep = kind is "displace" or "volume";
+            if (acceptance >= (hasStep ? 0.02 : 0.001)) continue;
+            string remedy = hasStep ? "Lower max_step, or let equilibration tune it." : "What they should change may be stuck where it started.";
+            yield return new Warning(WarningKind.LowAcceptance, Invariant($"Very low acceptance: {100 * acceptance:G2}% of {kind} moves. {remedy}"));
+        }
+        if (state.ExchangeRate is < LowestExchangeRate and double rate)
+            yield return new Warning(WarningKind.PoorExchange, Invariant($"Only {100 * rate:G2}% of exchanges with the next temperature succeed. Put the temperatures closer together."));
+
+        if (state.Observables.Count == 0)
+        {
+            yield return new Warning(WarningKind.FewSamples, "No samples have been taken: production has not reached its first sample.");
+            yield break;
+        }
+        if (pool.Sampled.Any(series => series.Name == SeriesNames.WidomWeight && series.Pooled.Moments.Mean == 0))
+            yield return new Warning(WarningKind.FewSamples, "No Widom insertion found room, so there is no chemical potential. Make more insertions.");
+
+        // A quantity that cannot change is exact, however short the run.
+        Observable[] varying = [.. state.Observables.Where(observable => observable.Estimate.Error != 0)];
+        Observable[] scarce = [.. varying.Where(observable => !(observable.Estimate.EffectiveSamples >= FewestEffectiveSamples))];
+        if (scarce.Length > 0)
+        {
+            yield return new Warning(WarningKind.FewSamples, Invariant(
+                $"Too few effective samples of {Names(scarce)}: as few as {scarce.Min(observable => observable.Estimate.EffectiveSamples):F0}, where {FewestEffectiveSamples} are needed for a reliable error. Raise run.sweeps."));
+        }
+        Observable[] split = [.. varying.Where(observable => observable.Estimate.RHat > LargestRHat)];
+        if (split.Length > 0)
+        {
+            yield return new Warning(WarningKind.ChainsDisagree, Invariant(
+                $"The chains, or their halves, disagree on {Names(split)}: R-hat is up to {split.Max(observable => observable.Estimate.RHat):F2}, and should be below {LargestRHat}. Run for longer."));
+        }
+        string[] drifting = [.. pool.Sampled.Where(series => IsWatched(series.Name) && Math.Abs(series.Pooled.Trend) > LargestTrend).Select(series => series.Name)];
+        if (drifting.Length > 0)
+        {
+            yield return new Warning(WarningKind.Drifting,
+                $"The run is still drifting: the two halves of production differ in {string.Join(", ", drifting)}. Raise run.equilibration_sweeps.");
+        }
+    }
+
+    private static bool IsWatched(string name) => name is SeriesNames.Energy or SeriesNames.Volume || name.StartsWith(SeriesNames.CountPrefix, StringComparison.Ordinal);
+
+    private static string Names(Observable[] observables)
+    {
+        const int Named = 3;
+        string names = string.Join(", ", observables.Take(Named).Select(observable => observable.Name));
+        return observables.Length > Named ? $"{names} and {observables.Length - Named} more" : names;
+    }
+}

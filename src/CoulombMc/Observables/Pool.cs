@@ -1,0 +1,68 @@
+using CoulombMc.Electrostatics;
+using CoulombMc.Model;
+using CoulombMc.Persistence;
+using CoulombMc.Sampling;
+
+namespace CoulombMc.Observables;
+
+/// <summary>
+/// Pools the results of chains, fed in chain order, without keeping their series. Several runs of one job may follow each other.
+/// The replicas of a ladder are first sorted into one series for each temperature, and each ladder then counts as one chain.
+/// </summary>
+/// <param name="tracedChains">How many chains (or ladders) keep their traces in the summary.</param>
+internal sealed class Pool(int tracedChains = 0)
+{
+    private readonly List<ChainSummary> _chains = [];
+    private StatePool[] _states = [];
+    private CoulombError _error;
+    private double _drift, _tolerance;
+    private long _roundTrips;
+    private bool _lacksEquilibration, _isLadderOpen;
+    private int _ladders;
+
+    public void Add(Snapshot results)
+    {
+        double[] temperatures = results.Doubles(ResultNames.Temperatures), error = results.Doubles(ResultNames.CoulombError);
+        if (_states.Length == 0) _states = [.. temperatures.Select((temperature, rung) => new StatePool(rung, temperature))];
+        if (!temperatures.SequenceEqual(_states.Select(state => state.Temperature))) throw new BadInputException("results at different temperatures cannot be pooled");
+
+        long Integer(string name) => results.Integers(name)[0];
+        double Real(string name) => results.Doubles(name)[0];
+        long[] solver = results.Integers(ResultNames.Solver);
+        int chain = (int)Integer(ResultNames.Chain);
+        _chains.Add(new ChainSummary(chain, Integer(ResultNames.Steps), Integer(ResultNames.TotalSteps), Real(ResultNames.Energy), Integer(ResultNames.Ions),
+            Real(ResultNames.Temperature), (CoulombMethod)solver[0], (int)solver[1], (int)solver[2]));
+        _error = ErrorPooling.Combine(_error, new CoulombError(error[0], error[1], (int)Integer(ResultNames.ErrorTrials)));
+        _drift = Math.Max(_drift, Real(ResultNames.Drift));
+        _tolerance = Real(ResultNames.Tolerance);
+        _lacksEquilibration |= Integer(ResultNames.EquilibrationSteps) == 0;
+        if (_states.Length > 1) _roundTrips += Integer(ResultNames.RoundTrips);
+
+        if (chain % _states.Length == 0) CloseLadder();
+        foreach (StatePool state in _states) state.AddReplica(results);
+        _isLadderOpen = true;
+    }
+
+    public Summary Summarize()
+    {
+        CloseLadder();
+        var summary = new Summary
+        {
+            States = [.. _states.Select(state => state.Summarize())],
+            Chains = [.. _chains],
+            Warnings = [],
+            CoulombError = _error,
+            Drift = _drift,
+            RoundTrips = _states.Length > 1 ? _roundTrips : null,
+        };
+        return summary with { Warnings = [.. Diagnosis.Of(summary, _states, _lacksEquilibration, _tolerance)] };
+    }
+
+    private void CloseLadder()
+    {
+        if (!_isLadderOpen) return;
+        foreach (StatePool state in _states) state.CloseLadder(_ladders < tracedChains ? _ladders : null);
+        _ladders++;
+        _isLadderOpen = false;
+    }
+}

@@ -1,0 +1,50 @@
+namespace CoulombMc.Observables;
+
+/// <summary>The names under which a chain stores its results. They are part of the file formats.</summary>
+internal static class ResultNames
+{
+    public const string Chain = "results/chain";
+    public const string Steps = "results/steps";
+    public const string EquilibrationSteps = "results/equilibration_steps";
+    public const string TotalSteps = "results/total_steps";
+    public const string StepsPerSweep = "results/steps_per_sweep";
+    public const string Ions = "results/ions";
+    public const string Energy = "results/energy";
+    public const string Temperature = "results/temperature";
+    public const string Temperatures = "results/temperatures";
+
+    /// <summary>The method's number, the terms and the levels.</summary>
+    public const string Solver = "results/solver";
+
+    /// <summary>The mean and the worst.</summary>
+    public const string CoulombError = "results/coulomb_error";
+    public const string ErrorTrials = "results/coulomb_error_trials";
+    public const string Tolerance = "results/tolerance";
+    public const string Drift = "results/drift_per_ion";
+
+    /// <summary>A row for each rung: attempts to trade with the next, and successes.</summary>
+    public const string Exchanges = "results/replica_exchanges";
+    public const string RoundTrips = "results/round_trips";
+    public const string EquilibrationEnergy = "results/equilibration_energy";
+
+    /// <summary>Holds for each move a row of attempts and acceptances in equilibration, and one for production.</summary>
+    public static string Moves(int rung) => $"{State(rung)}moves/";
+
+    public static string Series(int rung) => $"{State(rung)}series/";
+
+    /// <summary>Holds a group for each kind of curve.</summary>
+    public static string Curves(int rung) => $"{State(rung)}curves/";
+
+    public static string Axis(string kind) => $"results/axes/{kind}";
+
+    private static string State(int rung) => $"results/state-{rung}/";
+}
+
+/// <summary>The series that other code refers to by name.</summary>
+internal static class SeriesNames
+{
+    public const string Energy = "energy", Ions = "ions", Volume = "volume", Enthalpy = "enthalpy", Pressure = "pressure", CountPrefix = "count_";
+
+    // These only serve to derive others.
+    public const string EnsembleEnergy = "ensemble_energy", IdealPressure = "ideal_pressure", WidomWeight = "widom_weight", IdealWidomWeight = "ideal_widom_weight";
+}

@@ -1,0 +1,82 @@
+using CoulombMc.Persistence;
+using CoulombMc.Statistics;
+
+namespace CoulombMc.Observables;
+
+/// <summary>The pooled results at one temperature.</summary>
+internal sealed class StatePool(int rung, double temperature)
+{
+    private static readonly string[] Hidden = [SeriesNames.EnsembleEnergy, SeriesNames.IdealPressure, SeriesNames.WidomWeight, SeriesNames.IdealWidomWeight];
+
+    /// <summary>The order of the summary, whatever the order of the arrays in a file. Counts follow by name.</summary>
+    private static readonly string[] Order =
+    [
+        "energy_per_ion", SeriesNames.Energy, "coulomb_energy", "short_range_energy", SeriesNames.Enthalpy, "heat_capacity", SeriesNames.Pressure,
+        "osmotic_coefficient", "excess_chemical_potential", "widom_activity", "density", SeriesNames.Volume, SeriesNames.Ions,
+    ];
+
+    private readonly SortedDictionary<string, (Series Series, string Unit)> _openLadder = new(StringComparer.Ordinal);
+    private readonly SortedDictionary<string, (PooledSeries Pooled, string Unit)> _sampled = new(StringComparer.Ordinal);
+    private readonly SortedDictionary<string, long[]> _tallies = new(StringComparer.Ordinal);
+    private readonly DerivedObservables _derived = new(temperature);
+    private readonly CurvePool _curves = new(rung);
+    private readonly List<Trace> _traces = [];
+    private long _exchangeAttempts, _exchanges;
+
+    public double Temperature => temperature;
+
+    /// <summary>The sampled quantities, hidden ones included.</summary>
+    public IEnumerable<(string Name, PooledSeries Pooled)> Sampled => _sampled.Select(entry => (entry.Key, entry.Value.Pooled));
+
+    public void AddReplica(Snapshot results)
+    {
+        foreach ((string name, SnapshotArray array) in Under(results, ResultNames.Series(rung)))
+        {
+            var series = Series.FromTable(results.Doubles(array.Name), 1, Series.ScalarCapacity);
+            if (!_openLadder.TryAdd(name, (series, array.Unit))) _openLadder[name].Series.Merge(series);
+        }
+        foreach ((string name, SnapshotArray array) in Under(results, ResultNames.Moves(rung)))
+        {
+            string kind = name[(name.IndexOf('-', StringComparison.Ordinal) + 1)..];
+            long[] tally = results.Integers(array.Name);
+            _tallies[kind] = [.. tally.Zip(_tallies.GetValueOrDefault(kind) ?? new long[tally.Length], (a, b) => a + b)];
+        }
+        _curves.AddReplica(results);
+        if (!results.Contains(ResultNames.Exchanges)) return;
+        _exchangeAttempts += results.Integers(ResultNames.Exchanges)[2 * rung];
+        _exchanges += results.Integers(ResultNames.Exchanges)[2 * rung + 1];
+    }
+
+    /// <param name="tracedAs">The number under which the ladder's traces are kept, if they are.</param>
+    public void CloseLadder(int? tracedAs)
+    {
+        Dictionary<string, Blocks> blocks = _openLadder.ToDictionary(entry => entry.Key, entry => entry.Value.Series.Blocks());
+        foreach ((string name, (Series series, string unit)) in _openLadder)
+        {
+            _sampled.TryAdd(name, (new PooledSeries(), unit));
+            _sampled[name].Pooled.Add(blocks[name]);
+            if (tracedAs is { } chain && !Hidden.Contains(name)) _traces.Add(new Trace(name, unit, chain, series.Steps(), blocks[name].Means));
+        }
+        _derived.Add(blocks);
+        _curves.CloseLadder();
+        _openLadder.Clear();
+    }
+
+    public StateSummary Summarize()
+    {
+        IEnumerable<Observable> sampled = _sampled.Where(entry => !Hidden.Contains(entry.Key)).Select(entry => new Observable(entry.Key, entry.Value.Unit, entry.Value.Pooled.Estimate()));
+        Observable[] observables = [.. sampled.Concat(_derived.From(_sampled)).OrderBy(observable => (uint)Array.IndexOf(Order, observable.Name))];
+
+        SortedDictionary<string, double> acceptance = new(StringComparer.Ordinal);
+        foreach ((string kind, long[] tally) in _tallies)
+        {
+            int phase = tally[2] > 0 ? 2 : 0;
+            if (tally[phase] > 0) acceptance[kind] = (double)tally[phase + 1] / tally[phase];
+        }
+        return new StateSummary(temperature, observables, acceptance, _curves.Summarize(), [.. _traces], _exchangeAttempts > 0 ? (double)_exchanges / _exchangeAttempts : null);
+    }
+
+    /// <summary>The arrays of a group, with the rest of their names.</summary>
+    public static IEnumerable<(string Name, SnapshotArray Array)> Under(Snapshot snapshot, string group) =>
+        snapshot.Arrays.Where(array => array.Name.StartsWith(group, StringComparison.Ordinal)).Select(array => (array.Name[group.Length..], array));
+}

@@ -1,0 +1,37 @@
+using CoulombMc.Energies;
+using CoulombMc.Model;
+using CoulombMc.Sampling;
+using CoulombMc.Sampling.Moves;
+
+namespace CoulombMc.Observables;
+
+/// <summary>
+/// Prices insertions of a group that are never made. The mean weight, exp(−ΔU/kT) over the product of the members' densities,
+/// is the reciprocal of the activity with which an exchange move would hold this state.
+/// </summary>
+internal sealed class WidomProbe(WidomSettings settings, Job job, Metropolis metropolis, Timetable timetable, RandomStream random) : IProbe
+{
+    private const int MostInsertionsByDefault = 10_000;
+
+    private readonly IonGroup _group = new(settings.Group, job.Species, metropolis.Ions, metropolis.Roster);
+    private readonly int _insertions = Insertions(settings, timetable.StepsPerSweep);
+    private readonly Change _change = new();
+
+    public IReadOnlyList<Quantity> Quantities { get; } =
+        [new(SeriesNames.WidomWeight, $"Å^{3 * settings.Group.Count}"), new(SeriesNames.IdealWidomWeight, $"Å^{3 * settings.Group.Count}")];
+
+    public static int Insertions(WidomSettings settings, long stepsPerSweep) => settings.Insertions ?? (int)Math.Min(stepsPerSweep, MostInsertionsByDefault);
+
+    public void Measure(Span<double> values)
+    {
+        random.Seek(timetable.Steps);
+        double factors = 0, logDensities = 0;
+        for (int insertion = 0; insertion < _insertions; insertion++)
+        {
+            logDensities = _group.Insert(_change.Clear(), random);
+            factors += Math.Exp(-metropolis.Hamiltonian.Propose(_change).Total / metropolis.ThermalEnergy);
+        }
+        values[1] = Math.Exp(-logDensities);
+        values[0] = values[1] * (factors / _insertions);
+    }
+}

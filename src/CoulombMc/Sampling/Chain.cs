@@ -1,0 +1,245 @@
+using System.Diagnostics;
+using CoulombMc.Electrostatics;
+using CoulombMc.Energies;
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+using CoulombMc.Observables;
+using CoulombMc.Persistence;
+using CoulombMc.Potentials;
+using CoulombMc.Starts;
+
+namespace CoulombMc.Sampling;
+
+internal readonly record struct PhaseTimes(TimeSpan SetUp, TimeSpan Moves, TimeSpan Sampling, TimeSpan Checks);
+
+/// <summary>
+/// One Markov chain. What it does depends on the job, the seed and its index alone: not on the threads, nor on how its steps are
+/// cut into calls of <see cref="Advance"/>. With a ladder of R temperatures, chain k is replica k % R of ladder k / R.
+/// </summary>
+internal sealed class Chain : IDisposable
+{
+    /// <summary>How many doubles a replica offers at an exchange.</summary>
+    public const int OfferLength = Ladder.OfferLength;
+
+    private const string RandomName = "sampling/random_position", RoundingName = "sampling/cycle_rounding", EnergyName = "sampling/running_energy";
+
+    private readonly Job _job;
+    private readonly Timetable _timetable;
+    private readonly Metropolis _metropolis;
+    private readonly MoveSet _moves;
+    private readonly Reservoirs _reservoirs;
+    private readonly Ladder _ladder;
+    private readonly Sampler _sampler;
+    private readonly SolverWatch _watch;
+    private readonly bool _writesFrames;
+    private readonly Stopwatch _advancing = new(), _sampling = new(), _checking = new();
+    private TimeSpan _setUp;
+    private double _cycleRounding;
+
+    private Chain(Job job, long seed, int index, int threads, Timetable timetable, Hamiltonian hamiltonian, Snapshot? saved)
+    {
+        (_job, Index, _timetable) = (job, index, timetable);
+        var roster = new Roster(hamiltonian.Ions, job.Moves, saved);
+        _metropolis = new Metropolis(hamiltonian, roster, new RandomStream(seed, index, Purpose.Moves));
+        _moves = new MoveSet(job, Ions, roster, StepsPerSweep);
+        _reservoirs = new Reservoirs(job);
+        _ladder = new Ladder(job.Ensemble.Temperatures, seed, index);
+        _sampler = new Sampler(job, _metropolis, _reservoirs, timetable, seed, index);
+        _watch = new SolverWatch(job, _metropolis, _moves, timetable, new RandomStream(seed, index, Purpose.ErrorTrials), threads);
+        _writesFrames = job.Observables.Trajectory?.Chains.Contains(index) ?? false;
+    }
+
+    public int Index { get; }
+
+    /// <summary>Equilibration included.</summary>
+    public long Steps => _timetable.Steps;
+
+    public long EquilibrationSteps => _timetable.EquilibrationSteps;
+
+    public long TotalSteps => _timetable.TotalSteps;
+
+    public long StepsPerSweep => _timetable.StepsPerSweep;
+
+    public bool IsFinished => Steps >= TotalSteps;
+
+    public Configuration Ions => _metropolis.Ions;
+
+    public Energy Energy => _metropolis.Energy;
+
+    public double Temperature => _metropolis.Temperature;
+
+    public SolverPlan Plan => _metropolis.Hamiltonian.Plan;
+
+    /// <summary>Of all moves in the present phase.</summary>
+    public double Acceptance => _moves.Acceptance;
+
+    /// <summary>Time spent in this process. It is not saved.</summary>
+    public PhaseTimes Times => new(_setUp, _advancing.Elapsed - _sampling.Elapsed - _checking.Elapsed, _sampling.Elapsed, _checking.Elapsed);
+
+    /// <summary>Whether the last Advance ended on a frame of this chain's trajectory. It is not saved: write the frame before a checkpoint.</summary>
+    public bool IsFrameDue { get; private set; }
+
+    /// <summary>Whether the chain makes no more steps until <see cref="Exchange"/> is called. False while it is finished.</summary>
+    public bool AwaitsExchange => _ladder.IsWaiting && !IsFinished;
+
+    private bool IsCellwise => Plan.Method == CoulombMethod.Cellwise;
+
+    /// <summary>Builds and checks the start, and chooses the solver.</summary>
+    public static Chain Start(Job job, long seed, int index, int threads = 1)
+    {
+        long began = Stopwatch.GetTimestamp();
+        Configuration ions = Starts.Start.Build(job, seed, index);
+        var field = ForceField.For(job, ions);
+        StartChecks.Verify(job, ions, field, index);
+        StartChecks.VerifyRepulsion(job, ions, field);
+        PlannedSolver planned = ChainSetUp.Plan(job, ions, field, seed, index, threads);
+
+        var chain = new Chain(job, seed, index, threads, Timetable.For(job, ions), planned.Hamiltonian, saved: null);
+        chain._watch.Adopt(planned, "");
+        if (!double.IsFinite(chain.Energy.Total))
+        {
+            chain.Dispose();
+            throw new BadInputException("the start's energy is not finite: ions touch a hard core or an inner wall; move them apart", "system");
+        }
+        chain.Resume();
+        chain._setUp = Stopwatch.GetElapsedTime(began);
+        return chain;
+    }
+
+    /// <summary>Continues from what <see cref="Save"/> gave. The job may have another length of production, and other intervals.</summary>
+    public static Chain Restore(Job job, long seed, int index, Snapshot saved, int threads = 1)
+    {
+        long began = Stopwatch.GetTimestamp();
+        Configuration ions = Starts.Start.FromSnapshot(saved);
+        var hamiltonian = Hamiltonian.Restore(ions, ForceField.For(job, ions), saved, threads);
+        var chain = new Chain(job, seed, index, threads, Timetable.Restore(job, saved), hamiltonian, saved);
+        chain._metropolis.Random.Seek(0, saved.Integers(RandomName)[0]);
+        chain._metropolis.Energy = new Energy(saved.Doubles(EnergyName)[0], saved.Doubles(EnergyName)[1]);
+        chain._cycleRounding = saved.Doubles(RoundingName)[0];
+        chain._moves.Restore(saved);
+        chain._ladder.Restore(saved);
+        chain._sampler.Restore(saved);
+        chain._watch.Restore(saved);
+        chain.TakeUpTemperature();
+        chain._setUp = Stopwatch.GetElapsedTime(began);
+        return chain;
+    }
+
+    /// <summary>Makes up to this many steps, and returns how many. It returns early when it is finished, or a frame or an exchange is due.</summary>
+    public long Advance(long steps)
+    {
+        _advancing.Start();
+        IsFrameDue = false;
+        long first = Steps, last = Steps + Math.Min(steps, TotalSteps - Steps);
+        while (Steps < last && !_ladder.IsWaiting && !IsFrameDue)
+        {
+            _watch.Reopen();
+            RunTo(Math.Min(last, _timetable.NextPause));
+            if (Steps == _timetable.NextPause) Pause();
+            if (IsFinished) Close();
+        }
+        _advancing.Stop();
+        return Steps - first;
+    }
+
+    public void WriteOffer(Span<double> offer) => _ladder.WriteOffer(offer, _reservoirs.EnsembleEnergy(Energy.Total, Ions));
+
+    /// <param name="offers">Those of all replicas of this ladder.</param>
+    public void Exchange(ReadOnlySpan<double> offers)
+    {
+        _ladder.Exchange(offers, isCounted: Steps > EquilibrationSteps);
+        TakeUpTemperature();
+    }
+
+    /// <summary>Sentences for the log since the last call, such as the planner's reasons.</summary>
+    public IReadOnlyList<string> TakeNotes()
+    {
+        string[] notes = [.. _watch.Notes];
+        _watch.Notes.Clear();
+        return notes;
+    }
+
+    /// <summary>Series, histograms and counters, without the ions: all that a <see cref="Pool"/> needs.</summary>
+    public Snapshot Results()
+    {
+        var snapshot = new Snapshot();
+        snapshot.Add(ResultNames.Chain, [Index]);
+        snapshot.Add(ResultNames.Ions, [_job.CountRealIons(Ions)]);
+        snapshot.Add(ResultNames.Energy, [Energy.Total], unit: "eV");
+        snapshot.Add(ResultNames.Temperature, [Temperature], unit: "K");
+        snapshot.Add(ResultNames.Solver, [(long)Plan.Method, Plan.Terms, Plan.Levels]);
+        _timetable.AddResults(snapshot);
+        _watch.AddResults(snapshot);
+        _ladder.AddResults(snapshot);
+        _moves.AddResults(snapshot);
+        _sampler.AddResults(snapshot);
+        return snapshot;
+    }
+
+    /// <summary>The whole state, at any step. It includes the arrays of <see cref="Results"/> under the same names.</summary>
+    public Snapshot Save()
+    {
+        Snapshot snapshot = Results();
+        StoredIons.Save(Ions, snapshot);
+        snapshot.Add(RandomName, [_metropolis.Random.Position]);
+        snapshot.Add(EnergyName, [Energy.Coulomb, Energy.ShortRange], unit: "eV");
+        snapshot.Add(RoundingName, [_cycleRounding]);
+        _timetable.Save(snapshot);
+        _metropolis.Roster.Save(snapshot);
+        _moves.Save(snapshot);
+        _ladder.Save(snapshot);
+        _watch.Save(snapshot);
+        _metropolis.Hamiltonian.Save(snapshot);
+        return snapshot;
+    }
+
+    public void Dispose() => _metropolis.Hamiltonian.Dispose();
+
+    private void RunTo(long step)
+    {
+        long cycleStart = _timetable.LastPause;
+        if (IsCellwise) _moves.RunInTurns(Steps - cycleStart, step - cycleStart, _timetable.NextPause - cycleStart, _cycleRounding, _metropolis);
+        else _moves.RunInRandomOrder(step - Steps, _metropolis);
+        _timetable.Steps = step;
+    }
+
+    private void Pause()
+    {
+        _checking.Start();
+        if (Steps == EquilibrationSteps) _watch.BeginProduction();
+        else _watch.ReplanIfOutgrown();
+        if (Steps != EquilibrationSteps && _timetable.IsDue(_timetable.CheckInterval)) _watch.Check();
+        _checking.Stop();
+
+        _sampling.Start();
+        _sampler.TakeDueSamples(_ladder.Rung);
+        _sampling.Stop();
+
+        IsFrameDue = _writesFrames && !_timetable.IsEquilibrating && _timetable.IsDue(_timetable.FrameInterval);
+        _ladder.IsWaiting = _timetable.IsDue(_timetable.ExchangeInterval);
+        Resume();
+    }
+
+    private void Resume()
+    {
+        _timetable.Resume(inWholeCycles: IsCellwise);
+        if (IsCellwise) _cycleRounding = _metropolis.Random.Uniform();
+        TakeUpTemperature();
+    }
+
+    private void Close()
+    {
+        _checking.Start();
+        _watch.Close();
+        _checking.Stop();
+    }
+
+    private void TakeUpTemperature()
+    {
+        _moves.Enter(_ladder.Rung, _timetable.IsEquilibrating);
+        _metropolis.Temperature = _ladder.Temperature;
+        if (_job.Ensemble.Annealing is not { } annealing || !_timetable.IsEquilibrating) return;
+        double steps = annealing.Length is { } length ? _timetable.ToSteps(length) : EquilibrationSteps / 2.0;
+        if (_timetable.LastPause < steps) _metropolis.Temperature = annealing.From * Math.Pow(_ladder.Temperature / annealing.From, _timetable.LastPause / steps);
+    }
+}

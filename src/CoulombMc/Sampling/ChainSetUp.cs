@@ -1,0 +1,40 @@
+using CoulombMc.Electrostatics;
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+using CoulombMc.Potentials;
+using CoulombMc.Sampling.Moves;
+
+namespace CoulombMc.Sampling;
+
+/// <summary>What a chain does before its first step, for those who want the answers without the chain.</summary>
+internal static class ChainSetUp
+{
+    /// <summary>Refuses moves and lengths that cannot work, and chooses the solver that the chain would.</summary>
+    public static PlannedSolver Plan(Job job, Configuration ions, ForceField field, long seed, int chain, int threads = 1)
+    {
+        MoveChecks.Verify(job, ions);
+        var timetable = Timetable.For(job, ions);
+        var roster = new Roster(ions, job.Moves);
+        var moves = new MoveSet(job, ions, roster, timetable.StepsPerSweep);
+        var trials = TrialChanges.OfEachKind(job, moves, ions, roster, SolverPlanner.TrialsPerKind, new RandomStream(seed, chain, Purpose.ErrorTrials));
+        return SolverPlanner.Choose(ions, field, job.Electrostatics, Workload(job, moves, timetable), trials, threads);
+    }
+
+    /// <summary>Equilibration and production together.</summary>
+    public static long TotalSteps(Job job, Configuration start) => Timetable.For(job, start).TotalSteps;
+
+    public static Workload Workload(Job job, MoveSet moves, Timetable timetable)
+    {
+        double insertions = job.Observables.Widom is { } widom && timetable.ToInterval(widom.Every) is > 0 and long interval
+            ? (double)Observables.WidomProbe.Insertions(widom, timetable.StepsPerSweep) / interval
+            : 0;
+        return new Workload
+        {
+            ThermalEnergy = job.LowestThermalEnergy(),
+            DisplacementShare = moves.ShareOf(move => move is DisplaceSettings),
+            NonLocalShare = moves.ShareOf(move => move is not (DisplaceSettings or VolumeSettings)) + insertions,
+            ReshapingShare = moves.ShareOf(move => move is VolumeSettings { Axes: not VolumeAxes.Isotropic }),
+            MaxStep = moves.Moves.OfType<DisplaceMove>().Select(move => move.LargestStep).DefaultIfEmpty(DisplaceSettings.DefaultStep).Max(),
+        };
+    }
+}

@@ -1,0 +1,60 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Energies;
+using CoulombMc.Geometry;
+
+namespace CoulombMc.Sampling;
+
+/// <summary>What an acceptance rule holds besides the change of energy.</summary>
+/// <param name="LogRatio">The logarithm of the factors that do not depend on the temperature.</param>
+/// <param name="Work">What a reservoir pays towards the change, in eV.</param>
+internal readonly record struct Bias(double LogRatio, double Work = 0);
+
+/// <summary>Accepts or rejects changes, and keeps the running energy. It knows no move, no potential and no solver.</summary>
+internal sealed class Metropolis(Hamiltonian hamiltonian, Roster roster, RandomStream random)
+{
+    private double _beta;
+
+    public Hamiltonian Hamiltonian { get; set; } = hamiltonian;
+
+    public Configuration Ions { get; } = hamiltonian.Ions;
+
+    public Roster Roster { get; } = roster;
+
+    public RandomStream Random { get; } = random;
+
+    public Energy Energy { get; set; }
+
+    public double Temperature
+    {
+        get;
+        set => (field, _beta) = (value, 1 / (Constants.Boltzmann * value));
+    }
+
+    /// <summary>kT, in eV.</summary>
+    public double ThermalEnergy => Constants.Boltzmann * Temperature;
+
+    /// <param name="change">Applied if it is accepted.</param>
+    /// <param name="bias">The rest of the acceptance rule.</param>
+    /// <param name="altersComposition">Whether ions appear, vanish or change species.</param>
+    public bool Try(Change change, Bias bias, bool altersComposition)
+    {
+        Energy delta = Hamiltonian.Propose(change);
+        if (!Accepts(delta, bias)) return false;
+        if (altersComposition) Roster.Apply(change);
+        Hamiltonian.Accept(change);
+        Energy += delta;
+        return true;
+    }
+
+    public bool TryScaling(Vec3 factors, Bias bias)
+    {
+        Energy delta = Hamiltonian.ProposeScaling(factors, Energy);
+        if (!Accepts(delta, bias)) return false;
+        Hamiltonian.AcceptScaling();
+        Energy += delta;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Accepts(Energy delta, Bias bias) => Random.Uniform() < Math.Exp(bias.LogRatio - _beta * (delta.Total - bias.Work));
+}

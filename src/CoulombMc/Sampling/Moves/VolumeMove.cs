@@ -1,0 +1,41 @@
+using CoulombMc.Model;
+
+namespace CoulombMc.Sampling.Moves;
+
+/// <summary>A random walk in ln V at fixed fractional coordinates, which samples V^N exp(−β(U + PV)) dV.</summary>
+internal sealed class VolumeMove : Move
+{
+    private const int TuningWindow = 25;
+    private const double LargestStep = 1;
+
+    private readonly VolumeAxes _axes;
+    private readonly double _pressure;
+    private readonly int[] _realSpecies;
+    private readonly StepSizes _steps;
+
+    public VolumeMove(VolumeSettings settings, Job job, int rungs)
+    {
+        _axes = settings.Axes;
+        _pressure = job.PressureInEnergyUnits();
+        _realSpecies = job.RealSpecies();
+        Steps = _steps = new StepSizes(settings.MaxStep, 1, rungs, settings.Tune ? TuningWindow : 0, "");
+    }
+
+    public override bool Attempt(Metropolis metropolis)
+    {
+        double logRatio = _steps[0] * metropolis.Random.Symmetric();
+        // The extra power of V turns the walk's measure, d ln V, into dV. Frozen ions and vacancies have no freedom to count.
+        var bias = new Bias((metropolis.Roster.Count(_realSpecies) + 1) * logRatio, -_pressure * metropolis.Ions.Box.Volume * (Math.Exp(logRatio) - 1));
+        bool accepted = metropolis.TryScaling(Factors(logRatio, metropolis.Random), bias);
+        if (_steps.IsTuning) _steps.Tune(0, accepted, LargestStep);
+        return accepted;
+    }
+
+    private Vec3 Factors(double logRatio, RandomStream random)
+    {
+        if (_axes == VolumeAxes.Isotropic) return Math.Exp(logRatio / 3) * new Vec3(1, 1, 1);
+        int axis = _axes == VolumeAxes.Z ? 2 : random.Below(3);
+        double factor = Math.Exp(logRatio);
+        return new Vec3(axis == 0 ? factor : 1, axis == 1 ? factor : 1, axis == 2 ? factor : 1);
+    }
+}

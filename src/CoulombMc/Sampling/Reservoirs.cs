@@ -1,0 +1,72 @@
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+
+namespace CoulombMc.Sampling;
+
+/// <summary>
+/// The pressure and the chemical potentials that a job's moves impose. A state's weight is exp(−H/kT), with
+/// H = U + PV − Σ μ N, times factors that do not depend on the temperature (activities among them).
+/// </summary>
+internal sealed class Reservoirs
+{
+    /// <summary>How far, in kT, a closed cycle of moves may miss zero because the job's numbers are rounded.</summary>
+    private const double CycleTolerance = 1e-2;
+
+    private readonly double _pressure;
+    private readonly double[] _chemicalPotentials;
+
+    /// <summary>Throws if several moves lead from one composition to another at different prices: no equilibrium exists then.</summary>
+    public Reservoirs(Job job)
+    {
+        _pressure = job.PressureInEnergyUnits();
+        int count = job.Species.Count;
+
+        // Gauss-Jordan elimination of one row for each move: its change of each count, its work, and its ln(activity).
+        List<(int Pivot, double[] Row)> rows = [];
+        for (int index = 0; index < job.Moves.Count; index++)
+        {
+            double[] row = Reaction(job.Moves[index], count);
+            foreach ((int earlierPivot, double[] earlier) in rows) Eliminate(row, earlier, earlierPivot);
+            int pivot = Array.FindIndex(row, 0, count, value => Math.Abs(value) > 1e-9);
+            if (pivot >= 0)
+            {
+                foreach ((_, double[] earlier) in rows) Eliminate(earlier, row, pivot);
+                rows.Add((pivot, row));
+            }
+            else if (job.Ensemble.Temperatures.Any(temperature => Math.Abs(row[count] / (Constants.Boltzmann * temperature) + row[count + 1]) > CycleTolerance))
+            {
+                throw new BadInputException(
+                    $"this {job.Moves[index].Kind} move changes the composition in a way that earlier moves already do, but at another chemical potential, " +
+                    "so there is no equilibrium; remove it, or make the activities and chemical potentials agree", $"move[{index}]");
+            }
+        }
+        _chemicalPotentials = new double[count];
+        foreach ((int pivot, double[] row) in rows) _chemicalPotentials[pivot] = row[count] / row[pivot];
+    }
+
+    /// <summary>H, in eV.</summary>
+    public double EnsembleEnergy(double energy, Configuration ions)
+    {
+        energy += _pressure * ions.Box.Volume;
+        for (int species = 0; species < _chemicalPotentials.Length; species++) energy -= _chemicalPotentials[species] * ions.CountBySpecies[species];
+        return energy;
+    }
+
+    private static double[] Reaction(MoveSettings move, int speciesCount)
+    {
+        double[] row = new double[speciesCount + 2];
+        if (move is TransmuteSettings transmute) (row[transmute.First], row[transmute.Second], row[^2]) = (-1, 1, transmute.ChemicalPotentialDifference);
+        if (move is ExchangeSettings exchange)
+        {
+            foreach (int member in exchange.Group) row[member]++;
+            row[^1] = Math.Log(exchange.Activity);
+        }
+        return row;
+    }
+
+    private static void Eliminate(double[] row, double[] other, int column)
+    {
+        double factor = row[column] / other[column];
+        for (int i = 0; i < row.Length; i++) row[i] -= factor * other[i];
+    }
+}
