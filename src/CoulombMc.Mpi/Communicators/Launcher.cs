@@ -22,21 +22,31 @@ internal sealed record Launcher(string Name, Wiring Wiring, int Rank, int? Size)
     /// <summary>Whether this is Open MPI's own launcher, which gives each rank a pseudo-terminal.</summary>
     public bool IsOpenMpi { get; private init; }
 
+    public bool IsFirstOnHost => (LocalRank ?? Rank) == 0;
+
+    private int? LocalRank { get; init; }
+
     public static Launcher Detect(Func<string, string?> variable)
     {
         int? Number(string name) => int.TryParse(variable(name), CultureInfo.InvariantCulture, out int value) ? value : null;
 
+        Launcher launcher = Identify(Number);
+        return launcher.Size == 1 ? launcher : launcher with { LocalRank = Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") };
+    }
+
+    private static Launcher Identify(Func<string, int?> number)
+    {
         // mpiexec inside an allocation inherits Slurm's variables, so its own come first. SLURM_NTASKS is no guide: the batch shell has it too.
-        if (Number("OMPI_COMM_WORLD_SIZE") is int openMpiSize)
-            return new("Open MPI's mpiexec", Wiring.Pmix, Number("OMPI_COMM_WORLD_RANK") ?? 0, openMpiSize) { IsOpenMpi = true };
-        int? tasks = Number("SLURM_STEP_NUM_TASKS");
-        if (Number("PMI_SIZE") is int pmiSize)
-            return new("a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", Wiring.Pmi, Number("PMI_RANK") ?? 0, pmiSize);
-        if (Number("PMIX_RANK") is int pmixRank)
+        if (number("OMPI_COMM_WORLD_SIZE") is int openMpiSize)
+            return new("Open MPI's mpiexec", Wiring.Pmix, number("OMPI_COMM_WORLD_RANK") ?? 0, openMpiSize) { IsOpenMpi = true };
+        int? tasks = number("SLURM_STEP_NUM_TASKS");
+        if (number("PMI_SIZE") is int pmiSize)
+            return new("a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", Wiring.Pmi, number("PMI_RANK") ?? 0, pmiSize);
+        if (number("PMIX_RANK") is int pmixRank)
             return new("a PMIx launcher (srun --mpi=pmix)", Wiring.Pmix, pmixRank, tasks);
         // The shell that salloc opens is a step too, with an id from the range that Slurm reserves and that no int can hold.
-        if (tasks > 1 && Number("SLURM_STEP_ID") is >= 0)
-            return new("srun without an MPI plug-in", Wiring.None, Number("SLURM_PROCID") ?? 0, tasks);
+        if (tasks > 1 && number("SLURM_STEP_ID") is >= 0)
+            return new("srun without an MPI plug-in", Wiring.None, number("SLURM_PROCID") ?? 0, tasks);
         return new("no launcher", Wiring.None, 0, 1);
     }
 }

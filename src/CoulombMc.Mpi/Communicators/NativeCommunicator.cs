@@ -25,7 +25,8 @@ internal abstract unsafe class NativeCommunicator : ICommunicator
     {
         ReleaseCompletedSends();
         message = default;
-        if (!TryProbe(out rank, out int length)) return false;
+        // A probe that finds nothing only then looks at the network, so a second may succeed at once.
+        if (!TryProbe(out rank, out int length) && !TryProbe(out rank, out length)) return false;
         if (_received.Length < length) _received = new byte[length];
         fixed (byte* buffer = _received) Receive((nint)buffer, length, rank);
         message = new ArraySegment<byte>(_received, 0, length);

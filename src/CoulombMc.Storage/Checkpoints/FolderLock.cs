@@ -1,3 +1,5 @@
+using CoulombMc.Storage.Results;
+
 namespace CoulombMc.Storage.Checkpoints;
 
 /// <summary>Keeps two runs out of one folder. The operating system holds the lock for the process, so a crash releases it.</summary>
@@ -13,6 +15,7 @@ internal sealed class FolderLock : IDisposable
     public static FolderLock Take(OutputFolder folder)
     {
         if (File.Exists(folder.Root)) throw new BadInputException($"{folder.Root} is a file, not a folder. Choose another with --out.");
+        if (IsAliveOnAnotherHost(folder)) throw InUse(folder);
         bool isNew = !Directory.Exists(folder.Root);
         try
         {
@@ -25,7 +28,7 @@ internal sealed class FolderLock : IDisposable
         {
             throw new IOException($"Cannot write to the output folder {folder.Root}: {exception.Message}");
         }
-        throw new BadInputException($"{folder.Root} is in use: another run holds its lock. Wait for that run to end, or choose another folder with --out.");
+        throw InUse(folder);
     }
 
     public static bool IsHeld(OutputFolder folder)
@@ -43,6 +46,18 @@ internal sealed class FolderLock : IDisposable
         if (!isUnused) return;
         File.Delete(_folder.Lock);
         Directory.Delete(_folder.Root);
+    }
+
+    private static BadInputException InUse(OutputFolder folder) =>
+        new($"{folder.Root} is in use: another run holds its lock. Wait for that run to end, or choose another folder with --out.");
+
+    // A run that crashed a moment ago leaves a fresh status file too, but that one does not change.
+    private static bool IsAliveOnAnotherHost(OutputFolder folder)
+    {
+        if (!RunStatus.IsFreshFromAnotherHost(folder)) return false;
+        double? before = RunStatus.TryRead(folder)?.FractionDone();
+        Thread.Sleep(TimeSpan.FromSeconds(2 * RunStatus.SecondsBetweenWrites));
+        return RunStatus.TryRead(folder) is { } after && after.FractionDone() != before;
     }
 
     // .NET maps FileShare.None to an exclusive flock, and any other sharing to a shared one.

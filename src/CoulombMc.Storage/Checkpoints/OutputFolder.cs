@@ -24,7 +24,7 @@ internal sealed record OutputFolder(string Root)
 
     public string Final(int chain) => Path.Combine(Finals, $"chain-{chain}.xyz");
 
-    public string Log(int rank) => Path.Combine(Root, "logs", $"rank-{rank}.log");
+    public string Log(string name) => Path.Combine(Root, "logs", name + ".log");
 
     /// <summary>The newest whole checkpoint, or null if there has never been one.</summary>
     public FoundCheckpoint? FindCheckpoint()

@@ -1,0 +1,89 @@
+using System.Diagnostics;
+using CoulombMc.Mpi.Messages;
+using CoulombMc.Storage;
+using CoulombMc.Storage.Checkpoints;
+
+namespace CoulombMc.Mpi.Coordinating;
+
+/// <summary>Pauses the workers and pulls their chains into checkpoint.h5, a piece at a time.</summary>
+internal sealed class Checkpointer(Switchboard switchboard, Deal deal, OpenRun run, OutputFolder folder)
+{
+    private readonly ChainLayout[] _layouts = new ChainLayout[deal.Chains];
+    private readonly long[] _bytesToCome = new long[deal.Chains];
+    private TimeSpan _spent;
+    private Timings _ofChains = new();
+
+    /// <summary>A damaged checkpoint must not displace the good one before it.</summary>
+    private bool _isCurrentWhole = run.Resumed?.Warning is null;
+
+    /// <summary>Ranks from 1 to below this one have been let go.</summary>
+    private int _released;
+
+    /// <summary>With the timings up to the last checkpoint.</summary>
+    public RunHeader Header => run.Header with { Timings = run.Header.Timings + _ofChains + new Timings(Output: _spent.TotalSeconds) };
+
+    public TimeSpan Longest { get; private set; }
+
+    /// <param name="releasesWorkers">Whether each rank goes on as soon as its chains have been taken. Otherwise all stay paused.</param>
+    public void Write(bool releasesWorkers)
+    {
+        var clock = Stopwatch.StartNew();
+        _released = 1;
+        try
+        {
+            PauseWorkers();
+            Ask(0);
+            AtomicFile.Write(
+                folder.Checkpoint,
+                stream => RunFileWriter.WriteCheckpoint(stream, Header, _layouts, chain => NextPiece(chain, releasesWorkers)),
+                keepOldAs: _isCurrentWhole ? folder.PreviousCheckpoint : null);
+            _isCurrentWhole = true;
+        }
+        finally
+        {
+            if (releasesWorkers)
+            {
+                ReleaseRanksBelow(deal.WorkingRanks);
+                switchboard.Messenger.Post(0, MessageKind.Proceed);
+            }
+            _spent += clock.Elapsed;
+            if (clock.Elapsed > Longest) Longest = clock.Elapsed;
+        }
+    }
+
+    private void PauseWorkers()
+    {
+        var timings = new Timings();
+        switchboard.PostToFirst(deal.WorkingRanks, MessageKind.Pause);
+        switchboard.Await(MessageKind.Paused, deal.WorkingRanks, message =>
+        {
+            int chain = deal.FirstChainOf(message.Sender);
+            foreach (PausedChain paused in message.Read(Bodies.Default.PausedChainArray))
+            {
+                timings += paused.Timings;
+                _bytesToCome[chain] = paused.Layout.Arrays.Sum(array => array.Bytes);
+                _layouts[chain++] = paused.Layout;
+            }
+        });
+        _ofChains = timings;
+    }
+
+    /// <summary>One piece is always on order, so that it travels while the last is written.</summary>
+    private ArraySegment<byte> NextPiece(int chain, bool releasesWorkers)
+    {
+        ArraySegment<byte> piece = default;
+        switchboard.Await(MessageKind.Piece, 1, message => piece = message.Body);
+        _bytesToCome[chain] -= piece.Count;
+        int next = _bytesToCome[chain] > 0 ? chain : chain + 1;
+        if (next < deal.Chains) Ask(next);
+        if (releasesWorkers) ReleaseRanksBelow(next < deal.Chains ? deal.RankOf(next) : deal.WorkingRanks);
+        return piece;
+    }
+
+    private void Ask(int chain) => switchboard.Messenger.Post(deal.RankOf(chain), MessageKind.PieceWanted, chain);
+
+    private void ReleaseRanksBelow(int limit)
+    {
+        for (; _released < limit; _released++) switchboard.Messenger.Post(_released, MessageKind.Proceed);
+    }
+}

@@ -1,0 +1,11 @@
+namespace CoulombMc.Mpi.Coordinating;
+
+/// <summary>The sizes beyond which a job is refused.</summary>
+internal static class Limits
+{
+    /// <summary>Keeps each of a chain's saved arrays below 2³¹ values.</summary>
+    public const long Ions = 200_000_000;
+
+    /// <summary>Rank 0 holds the description of every chain's arrays while it writes a checkpoint.</summary>
+    public const int Chains = 100_000;
+}

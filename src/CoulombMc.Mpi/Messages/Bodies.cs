@@ -1,0 +1,26 @@
+using System.Text.Json.Serialization;
+using CoulombMc.Storage.Checkpoints;
+using CoulombMc.Storage.Hdf5;
+using CoulombMc.Storage.Results;
+
+namespace CoulombMc.Mpi.Messages;
+
+/// <summary>A worker's share of a run.</summary>
+/// <param name="Seed">The run's.</param>
+/// <param name="FirstChain">The chains are consecutive.</param>
+/// <param name="Chains">How many.</param>
+/// <param name="Threads">For each chain.</param>
+/// <param name="Checkpoint">The verified file to continue from, if any.</param>
+internal sealed record Assignment(long Seed, int FirstChain, int Chains, int Threads, string? Checkpoint);
+
+/// <summary>A chain that stands still for a checkpoint, with its timings since this process began.</summary>
+internal sealed record PausedChain(ChainLayout Layout, Timings Timings);
+
+[JsonSourceGenerationOptions(NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals)]
+[JsonSerializable(typeof(Machine))]
+[JsonSerializable(typeof(Assignment))]
+[JsonSerializable(typeof(ChainProgress[]))]
+[JsonSerializable(typeof(PausedChain[]))]
+[JsonSerializable(typeof(ArrayShape[]))]
+[JsonSerializable(typeof(Failure))]
+internal sealed partial class Bodies : JsonSerializerContext;

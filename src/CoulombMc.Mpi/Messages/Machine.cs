@@ -1,0 +1,32 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace CoulombMc.Mpi.Messages;
+
+/// <summary>What a rank has to work with.</summary>
+/// <param name="Host">Ranks on one host share its memory.</param>
+/// <param name="Memory">The bytes that the process may use, given the host and any limit on the job.</param>
+/// <param name="Cores">How many it may run on.</param>
+/// <param name="Binding">Which they are. Ranks with the same host and binding share them.</param>
+/// <param name="Processor">Whatever of the hardware can change the last bits of a result.</param>
+internal sealed record Machine(string Host, long Memory, int Cores, string Binding, string Processor)
+{
+    public static Machine Current { get; } = new(
+        Environment.MachineName,
+        GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
+        Environment.ProcessorCount,
+        ReadBinding(),
+        $"{RuntimeInformation.ProcessArchitecture}, {Vectors}");
+
+    private static string Vectors =>
+        Vector512.IsHardwareAccelerated ? "512-bit vectors"
+        : Vector256.IsHardwareAccelerated ? "256-bit vectors"
+        : Vector128.IsHardwareAccelerated ? "128-bit vectors"
+        : "no vectors";
+
+    private static string ReadBinding()
+    {
+        const string status = "/proc/self/status";
+        return File.Exists(status) ? File.ReadLines(status).FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) ?? "" : "";
+    }
+}

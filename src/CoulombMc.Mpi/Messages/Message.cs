@@ -1,0 +1,68 @@
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace CoulombMc.Mpi.Messages;
+
+/// <summary>
+/// All that ranks say to each other. Every message goes to or from the coordinator on rank 0, so the order in which it
+/// sends them is the order in which every worker sees them.
+/// </summary>
+internal enum MessageKind
+{
+    /// <summary>A worker's first message: its <see cref="Machine"/>.</summary>
+    Hello,
+
+    /// <summary>A <see cref="ChainProgress"/> for each of the worker's chains. The first says that they are set up.</summary>
+    Progress,
+
+    /// <summary>The numbered chain awaits an exchange, and makes this offer.</summary>
+    Offer,
+
+    /// <summary>The worker has had a signal.</summary>
+    StopWanted,
+
+    /// <summary>The answer to <see cref="Pause"/>: a <see cref="PausedChain"/> for each chain.</summary>
+    Paused,
+
+    /// <summary>The next values of the numbered chain's state.</summary>
+    Piece,
+
+    /// <summary>The numbered chain's results so far.</summary>
+    Results,
+
+    FinalsWritten,
+
+    /// <summary>A <see cref="Failure"/>. The worker then waits for <see cref="Quit"/>.</summary>
+    Failed,
+
+    /// <summary>A worker's last message.</summary>
+    Goodbye,
+
+    /// <summary>The worker is to set up the chains of this <see cref="Messages.Assignment"/>. This kind and all after it go to workers.</summary>
+    Assignment,
+
+    /// <summary>The chains may advance.</summary>
+    Proceed,
+
+    /// <summary>The offers of all replicas of the numbered ladder.</summary>
+    Offers,
+
+    Pause,
+
+    PieceWanted,
+
+    ResultsWanted,
+
+    FinalsWanted,
+
+    /// <summary>The number is the <see cref="RunEnd"/>.</summary>
+    Quit,
+}
+
+/// <summary>A message whose body is valid until the next one is received.</summary>
+internal readonly record struct Message(int Sender, MessageKind Kind, int Number, ArraySegment<byte> Body)
+{
+    public bool IsForWorker => Kind >= MessageKind.Assignment;
+
+    public T Read<T>(JsonTypeInfo<T> type) => JsonSerializer.Deserialize(Body, type)!;
+}

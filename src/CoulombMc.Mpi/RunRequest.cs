@@ -1,0 +1,53 @@
+using CoulombMc.Observables;
+using CoulombMc.Storage.Checkpoints;
+using CoulombMc.Storage.Jobs;
+using CoulombMc.Storage.Results;
+
+namespace CoulombMc.Mpi;
+
+/// <summary>What the user asked for.</summary>
+/// <param name="JobFile">Read on first use, when a failure can be reported in good order.</param>
+/// <param name="Folder">Where the output goes.</param>
+/// <param name="Listener">Told of all that happens.</param>
+/// <param name="Stop">Asks for a checkpoint and an early end.</param>
+internal sealed record RunRequest(Lazy<JobFile> JobFile, OutputFolder Folder, IRunListener Listener, CancellationToken Stop)
+{
+    /// <summary>What to tell the user of an exception, with the job's file and line where it names a key.</summary>
+    public Failure Explain(Exception exception) =>
+        exception is BadInputException bad && JobFile.IsValueCreated ? new Failure(JobFile.Value.Explain(bad), IsBadInput: true) : Failure.From(exception);
+}
+
+internal enum RunEnd
+{
+    Finished,
+    Stopped,
+    BadInput,
+    Failed,
+}
+
+internal enum Importance
+{
+    /// <summary>For the rank's log file alone.</summary>
+    Detail,
+
+    /// <summary>Rank 0's are shown too.</summary>
+    Note,
+
+    Warning,
+}
+
+/// <summary>The run's side of the user interface. Nothing is logged until the job has proved to be sound.</summary>
+internal interface IRunListener
+{
+    void Log(int rank, Importance importance, string text);
+
+    /// <summary>A long set-up begins. The folder is not yet the run's to write to.</summary>
+    void SettingUp(string text);
+
+    void Progress(RunStatus status);
+
+    void Ended(RunHeader header, Summary summary);
+
+    /// <summary>Called once in the whole run.</summary>
+    void Failed(Failure failure);
+}

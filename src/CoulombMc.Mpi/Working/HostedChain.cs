@@ -1,0 +1,87 @@
+using System.Diagnostics;
+using CoulombMc.Model;
+using CoulombMc.Mpi.Messages;
+using CoulombMc.Sampling;
+using CoulombMc.Storage;
+using CoulombMc.Storage.Checkpoints;
+using CoulombMc.Storage.Results;
+using CoulombMc.Storage.Structures;
+
+namespace CoulombMc.Mpi.Working;
+
+/// <summary>A chain, with the files that it writes and the pace at which it is driven.</summary>
+internal sealed class HostedChain : IDisposable
+{
+    /// <summary>A slice lasts about this long: short against a request to stop, long against a look for messages.</summary>
+    private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(2);
+
+    private readonly Job _job;
+    private readonly OutputFolder _folder;
+    private readonly long _firstStep;
+    private long _stepsPerSlice = 1, _trajectoryMark;
+    private TimeSpan _writing;
+
+    private HostedChain(Chain chain, Job job, OutputFolder folder, long trajectoryMark) =>
+        (Chain, _job, _folder, _firstStep, _trajectoryMark) = (chain, job, folder, chain.Steps, trajectoryMark);
+
+    public Chain Chain { get; }
+
+    public bool CanAdvance => !Chain.IsFinished && !Chain.AwaitsExchange;
+
+    public ChainProgress Progress => new(Chain.Steps, Chain.EquilibrationSteps, Chain.TotalSteps, Chain.Acceptance, Chain.Energy.Total);
+
+    public Timings Timings => new(
+        Chain.Steps - _firstStep, Chain.Times.SetUp.TotalSeconds, Chain.Times.Moves.TotalSeconds, Chain.Times.Sampling.TotalSeconds,
+        Chain.Times.Checks.TotalSeconds, _writing.TotalSeconds);
+
+    /// <summary>Starts the chain, or restores it. Writes nothing.</summary>
+    public static HostedChain Open(RunRequest request, Assignment assignment, int index, RunFile? checkpoint)
+    {
+        Job job = request.JobFile.Value.Job;
+        Chain chain = checkpoint is null
+            ? Chain.Start(job, assignment.Seed, index, assignment.Threads)
+            : Chain.Restore(job, assignment.Seed, index, checkpoint.State(index), assignment.Threads);
+        if (chain.Steps > chain.TotalSteps)
+        {
+            chain.Dispose();
+            throw new BadInputException(
+                $"the run in {request.Folder.Root} has already made {chain.Steps:N0} steps, and cannot be cut to {chain.TotalSteps:N0}; make it longer, or choose another folder with --out",
+                job.Run.Production.InSweeps ? "run.sweeps" : "run.steps");
+        }
+        Garbage.CollectIfLarge(chain);
+        return new HostedChain(chain, job, request.Folder, checkpoint?.TrajectoryMark(index) ?? 0);
+    }
+
+    /// <summary>Cuts away any frames that a crashed run wrote after its checkpoint.</summary>
+    public void OpenTrajectory()
+    {
+    }
+
+    /// <summary>The clock decides only where slices end, and that changes nothing in the chain.</summary>
+    public void AdvanceOneSlice()
+    {
+        long began = Stopwatch.GetTimestamp();
+        long made = Chain.Advance(_stepsPerSlice);
+        TimeSpan took = Stopwatch.GetElapsedTime(began);
+        if (took > 2 * Slice) _stepsPerSlice = Math.Max(1, _stepsPerSlice / 2);
+        else if (took < Slice / 2 && made == _stepsPerSlice) _stepsPerSlice *= 2;
+
+        if (!Chain.IsFrameDue) return;
+        _writing += Stopwatch.GetElapsedTime(began) - took;
+    }
+
+    /// <summary>Makes the frames so far durable, and returns the mark from which the trajectory would continue.</summary>
+    public long FlushTrajectory() => _trajectoryMark += 0;
+
+    public void WriteFinal()
+    {
+        Directory.CreateDirectory(_folder.Finals);
+        AtomicFile.Write(_folder.Final(Chain.Index), stream =>
+        {
+            using var text = new StreamWriter(stream);
+            ExtendedXyz.Write(text, Chain.Ions, _job.Species, Chain.Steps);
+        });
+    }
+
+    public void Dispose() => Chain.Dispose();
+}

@@ -1,0 +1,44 @@
+using CoulombMc.Mpi.Messages;
+using CoulombMc.Sampling;
+using CoulombMc.Storage.Hdf5;
+
+namespace CoulombMc.Mpi.Working;
+
+/// <summary>The saved state of at most one chain, so that a checkpoint costs a rank one chain's memory however many it runs.</summary>
+internal sealed class OutgoingState
+{
+    private readonly byte[] _buffer = new byte[SnapshotPieces.PieceBytes];
+    private Chain? _chain;
+    private SnapshotPieces? _pieces;
+
+    public ArrayShape[] Take(Chain chain)
+    {
+        Clear();
+        (_chain, _pieces) = (chain, new SnapshotPieces(chain.Save()));
+        return _pieces.Shapes;
+    }
+
+    public ReadOnlySpan<byte> NextPiece(Chain chain)
+    {
+        if (chain != _chain) Take(chain);
+        return _pieces!.Next(_buffer);
+    }
+
+    public void Clear()
+    {
+        if (_chain is not { } chain) return;
+        (_chain, _pieces) = (null, null);
+        Garbage.CollectIfLarge(chain);
+    }
+}
+
+internal static class Garbage
+{
+    private const int ManyIons = 50_000;
+
+    /// <summary>Left to itself the collector lets dead arrays grow to the size of the live ones, which for a large chain is memory that the node may not have.</summary>
+    public static void CollectIfLarge(Chain chain)
+    {
+        if (chain.Ions.IdLimit > ManyIons) GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
+}

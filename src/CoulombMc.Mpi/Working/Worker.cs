@@ -1,0 +1,222 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using CoulombMc.Mpi.Messages;
+using CoulombMc.Sampling;
+using CoulombMc.Storage.Checkpoints;
+
+namespace CoulombMc.Mpi.Working;
+
+/// <summary>Advances one rank's chains in short slices, and between slices does what the coordinator asks. It never waits for another worker.</summary>
+internal sealed class Worker : IDisposable
+{
+    /// <summary>How long one chain keeps the core, and so the cache, before the rank's next has it.</summary>
+    private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(100);
+
+    private readonly Messenger _messenger;
+    private readonly RunRequest _request;
+    private readonly List<HostedChain> _chains = [];
+    private readonly OutgoingState _outgoing = new();
+    private readonly Stopwatch _sinceTurn = Stopwatch.StartNew(), _sinceReport = Stopwatch.StartNew();
+    private int _current;
+    private bool _isPaused = true, _hasBegun, _hasFailed, _hasAskedToStop;
+
+    public Worker(Messenger messenger, RunRequest request)
+    {
+        (_messenger, _request) = (messenger, request);
+        messenger.Post(0, MessageKind.Hello, Machine.Current, Bodies.Default.Machine);
+    }
+
+    /// <summary>Null until the coordinator has ended the run.</summary>
+    public RunEnd? End { get; private set; }
+
+    /// <summary>Spaced so that rank 0 hears about as often from a thousand ranks as from sixteen.</summary>
+    private double SecondsBetweenReports => 0.25 * Math.Max(1, _messenger.Communicator.Size / 16);
+
+    private int Rank => _messenger.Communicator.Rank;
+
+    /// <summary>The whole life of a rank other than 0.</summary>
+    public RunEnd Serve()
+    {
+        // While rank 0 opens the folder.
+        Guarded(() => _ = _request.JobFile.Value);
+        while (End is null)
+        {
+            if (_messenger.TryReceive(out Message message)) Handle(message);
+            else if (!TryWork()) _messenger.Idle();
+        }
+        return End.Value;
+    }
+
+    public void Handle(Message message)
+    {
+        if (message.Kind == MessageKind.Quit)
+        {
+            (End, _isPaused, _hasAskedToStop) = ((RunEnd)message.Number, true, true);
+            _messenger.Post(0, MessageKind.Goodbye);
+        }
+        else if (!_hasFailed && End is null)
+        {
+            Guarded(() => Obey(message));
+        }
+    }
+
+    /// <summary>Advances a chain by one slice, unless none can advance.</summary>
+    public bool TryWork()
+    {
+        if (_request.Stop.IsCancellationRequested && !_hasAskedToStop)
+        {
+            _hasAskedToStop = true;
+            _messenger.Post(0, MessageKind.StopWanted);
+        }
+        if (_isPaused || _hasFailed || _hasAskedToStop || !TryChooseChain()) return false;
+        Guarded(Advance);
+        return true;
+    }
+
+    public void Dispose()
+    {
+        foreach (HostedChain hosted in _chains) hosted.Dispose();
+    }
+
+    private void Obey(Message message)
+    {
+        switch (message.Kind)
+        {
+            case MessageKind.Assignment:
+                SetUp(message.Read(Bodies.Default.Assignment));
+                break;
+            case MessageKind.Proceed:
+                Proceed();
+                break;
+            case MessageKind.Offers:
+                Exchange(ladder: message.Number, MemoryMarshal.Cast<byte, double>(message.Body));
+                break;
+            case MessageKind.Pause:
+                Pause();
+                break;
+            case MessageKind.PieceWanted:
+                _messenger.Post(0, MessageKind.Piece, message.Number, _outgoing.NextPiece(Find(message.Number).Chain));
+                break;
+            case MessageKind.ResultsWanted:
+                _messenger.Post(0, MessageKind.Results, message.Number, SnapshotPieces.Pack(Find(message.Number).Chain.Results()));
+                break;
+            case MessageKind.FinalsWanted:
+                WriteFinals();
+                break;
+        }
+    }
+
+    private void SetUp(Assignment assignment)
+    {
+        using RunFile? checkpoint = assignment.Checkpoint is null ? null : RunFile.OpenUnchecked(assignment.Checkpoint);
+        for (int index = assignment.FirstChain; index < assignment.FirstChain + assignment.Chains; index++)
+            _chains.Add(HostedChain.Open(_request, assignment, index, checkpoint));
+        Report();
+    }
+
+    private void Proceed()
+    {
+        _outgoing.Clear();
+        _isPaused = false;
+        if (_hasBegun) return;
+        _hasBegun = true;
+        foreach (HostedChain hosted in _chains)
+        {
+            hosted.OpenTrajectory();
+            LogNotes(hosted.Chain);
+            OfferIfDue(hosted.Chain);
+        }
+    }
+
+    private void Pause()
+    {
+        _isPaused = true;
+        var paused = new PausedChain[_chains.Count];
+        // Backwards, so that the state which is still at hand is the one that is wanted first.
+        for (int slot = _chains.Count - 1; slot >= 0; slot--)
+        {
+            HostedChain hosted = _chains[slot];
+            paused[slot] = new PausedChain(new ChainLayout(_outgoing.Take(hosted.Chain), Machine.Current.Processor, hosted.FlushTrajectory()), hosted.Timings);
+        }
+        Report();
+        _messenger.Post(0, MessageKind.Paused, paused, Bodies.Default.PausedChainArray);
+    }
+
+    private void WriteFinals()
+    {
+        _outgoing.Clear();
+        foreach (HostedChain hosted in _chains)
+        {
+            hosted.WriteFinal();
+            LogNotes(hosted.Chain);
+            _request.Listener.Log(Rank, Importance.Detail, $"Chain {hosted.Chain.Index} ends at step {hosted.Chain.Steps:N0}. {hosted.Timings.Describe()}");
+        }
+        _messenger.Post(0, MessageKind.FinalsWritten);
+    }
+
+    private bool TryChooseChain()
+    {
+        if (_chains[_current].CanAdvance && _sinceTurn.Elapsed < Turn) return true;
+        for (int tried = 0; tried < _chains.Count; tried++)
+        {
+            _current = (_current + 1) % _chains.Count;
+            if (!_chains[_current].CanAdvance) continue;
+            _sinceTurn.Restart();
+            return true;
+        }
+        return false;
+    }
+
+    private void Advance()
+    {
+        HostedChain hosted = _chains[_current];
+        hosted.AdvanceOneSlice();
+        LogNotes(hosted.Chain);
+        OfferIfDue(hosted.Chain);
+        bool isDone = hosted.Chain.IsFinished && _chains.TrueForAll(other => other.Chain.IsFinished);
+        if (isDone || _sinceReport.Elapsed.TotalSeconds > SecondsBetweenReports) Report();
+    }
+
+    private void OfferIfDue(Chain chain)
+    {
+        if (!chain.AwaitsExchange) return;
+        Span<double> offer = stackalloc double[Chain.OfferLength];
+        chain.WriteOffer(offer);
+        _messenger.Post(0, MessageKind.Offer, chain.Index, MemoryMarshal.AsBytes(offer));
+    }
+
+    private void Exchange(int ladder, ReadOnlySpan<double> offers)
+    {
+        int replicas = offers.Length / Chain.OfferLength;
+        foreach (HostedChain hosted in _chains)
+            if (hosted.Chain.Index / replicas == ladder) hosted.Chain.Exchange(offers);
+    }
+
+    private void Report()
+    {
+        _sinceReport.Restart();
+        _messenger.Post(0, MessageKind.Progress, [.. _chains.Select(hosted => hosted.Progress)], Bodies.Default.ChainProgressArray);
+    }
+
+    // The console hears from the first chain only: a thousand chains say much the same.
+    private void LogNotes(Chain chain)
+    {
+        foreach (string note in chain.TakeNotes())
+            _request.Listener.Log(Rank, chain.Index == 0 ? Importance.Note : Importance.Detail, $"Chain {chain.Index}: {note}");
+    }
+
+    private HostedChain Find(int index) => _chains[index - _chains[0].Chain.Index];
+
+    private void Guarded(Action action)
+    {
+        try
+        {
+            action();
+        }
+        catch (Exception exception)
+        {
+            _hasFailed = true;
+            _messenger.Post(0, MessageKind.Failed, _request.Explain(exception), Bodies.Default.Failure);
+        }
+    }
+}
