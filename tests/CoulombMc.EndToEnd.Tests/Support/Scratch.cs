@@ -8,8 +8,8 @@ internal sealed class Scratch : IDisposable
 {
     private readonly List<RunningProgram> _started = [];
 
-    /// <summary>The built program.</summary>
-    public static string Program { get; } = Path.Combine(AppContext.BaseDirectory, "CoulombMc.Cli");
+    /// <summary>The built program, or an installed one, which starts sooner.</summary>
+    public static string Program { get; } = Environment.GetEnvironmentVariable("COULOMBMC_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, "CoulombMc.Cli");
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("coulombmc-").FullName;
 

@@ -1,0 +1,13 @@
+#!/bin/bash
+#SBATCH --job-name=coulombmc
+#SBATCH --ntasks=8
+#SBATCH --cpus-per-task=2
+#SBATCH --time=12:00:00
+#SBATCH --signal=USR1@300
+#
+# One chain on each rank, and each chain's octree levels split over threads:  sbatch slurm-threads.sh job.toml [--set …]
+
+# module load coulombmc mpich
+
+# pmi2 is for MPICH and its relatives. For Open MPI, use pmix. Some releases of srun do not inherit --cpus-per-task.
+srun --mpi="${SLURM_MPI_TYPE:-pmi2}" --cpus-per-task="$SLURM_CPUS_PER_TASK" coulombmc run "$@" --set run.threads="$SLURM_CPUS_PER_TASK"
