@@ -11,9 +11,6 @@ namespace CoulombMc.Storage.Jobs;
 /// <param name="entry">Where errors about the box point.</param>
 internal sealed class BoxBinding(Vec3? edges, bool isPeriodic, bool statesBoundary, Entry entry)
 {
-    /// <summary>The space left between a cluster with no box and each wall, in Å.</summary>
-    private const double Margin = 10;
-
     /// <summary>How far beyond a wall rounding may have put an ion, as a share of the edge.</summary>
     private const double Rounding = 1e-9;
 
@@ -52,13 +49,13 @@ internal sealed class BoxBinding(Vec3? edges, bool isPeriodic, bool statesBounda
         if (shape is null)
         {
             if (isPerChain) throw entry.Error("every chain needs the same walls, and these structures have no cell; set system.box");
-            var around = structure.Bounds(Margin);
+            var around = structure.Bounds();
             double edge = around.Lengths.Max;
             return Box.Orthorhombic(new Vec3(edge, edge, edge), isPeriodic: false, around.Origin - 0.5 * (new Vec3(edge, edge, edge) - around.Lengths));
         }
 
         var half = shape.CartesianVector(new Vec3(0.5, 0.5, 0.5));
-        var bounds = structure.Bounds(Margin);
+        var bounds = structure.Bounds();
         Vec3[] origins = [shape.Origin, -1 * half, bounds.Origin + 0.5 * bounds.Lengths - half];
         Box[] boxes = [.. origins.Select(origin => new Box(shape.A, shape.B, shape.C, isPeriodic: false, origin))];
         return Array.Find(boxes, box => Array.TrueForAll(structure.Ions, ion => IsInside(box.FractionalPoint(ion.Position)))) ?? boxes[0];
@@ -67,7 +64,7 @@ internal sealed class BoxBinding(Vec3? edges, bool isPeriodic, bool statesBounda
     private static bool IsInside(Vec3 fractional) => fractional.Min >= -Rounding && fractional.Max <= 1 + Rounding;
 
     /// <summary>Where the box allows, the fractional position that gives back exactly these Cartesian coordinates.</summary>
-    private static Vec3 Fractional(Box box, Vec3 point) => box.IsOrthorhombic
+    public static Vec3 Fractional(Box box, Vec3 point) => box.IsOrthorhombic
         ? new Vec3(Fraction(point.X, box.Origin.X, box.A.X), Fraction(point.Y, box.Origin.Y, box.B.Y), Fraction(point.Z, box.Origin.Z, box.C.Z))
         : box.FractionalPoint(point);
 

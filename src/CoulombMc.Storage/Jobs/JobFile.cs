@@ -51,7 +51,8 @@ internal sealed class JobFile
     public JobFile WithRun(long seed, int chains)
     {
         var root = _root.Copy();
-        var run = root.Table!["run"];
+        root.Table!.TryAdd("run", Entry.NewTable(root.Origin));
+        var run = root.Table["run"];
         run.Table!["seed"] = new Entry(seed, run.Origin);
         run.Table["chains"] = new Entry((long)chains, run.Origin);
         root.Name("");

@@ -40,7 +40,7 @@ internal sealed class SpeciesBinding(IReadOnlyList<DeclaredSpecies> declared, bo
         int[] all = [.. Enumerable.Range(0, Count)];
         if (Array.FindAll(all, index => declared[index].TypeNumber == type.Number) is [var numbered]) return numbered;
         if (SpeciesValues.Find(type.Name, _species) is { } named && declared[named].TypeNumber is null) return named;
-        if (Array.FindAll(all, index => declared[index].TypeNumber is null && Elements.AreAlike(_species[index].Mass, type.Mass)) is [var weighed]) return weighed;
+        if (Elements.OnlyOneWeighing(type.Mass, declared.Where(each => each.TypeNumber is null), each => each.Species.Mass) is { } weighed) return Array.IndexOf(_species, weighed.Species);
         string known = type.Name == $"{type.Number}" ? "" : $" ({Wording.Printable(type.Name)})";
         throw structure.ErrorAt(ion, $"atom type {type.Number}{known} is not a declared species; add type = {type.Number} to its [species.NAME] table in the job");
     }

@@ -5,14 +5,14 @@ using CoulombMc.Storage.Structures;
 namespace CoulombMc.Storage.Jobs;
 
 /// <summary>The structure that a job names. It is read afresh for each chain, so that no spare copy stays in memory.</summary>
-internal sealed class StructureFile(string path, int frame, SpeciesBinding species, BoxBinding box)
+internal sealed class StructureFile(string path, int? frame, SpeciesBinding species, BoxBinding box)
 {
     private const string ChainMark = "{chain}";
 
     private readonly ConcurrentDictionary<string, byte[]> _hashes = new();
 
-    /// <summary>Whether a file that has been read holds frames after the one taken.</summary>
-    public bool HasMoreFrames { get; private set; }
+    /// <summary>Whether a file that has been read holds several frames, of which the job chooses none.</summary>
+    public bool HasUnchosenFrames { get; private set; }
 
     private bool IsPerChain => path.Contains(ChainMark, StringComparison.Ordinal);
 
@@ -21,17 +21,20 @@ internal sealed class StructureFile(string path, int frame, SpeciesBinding speci
     public Configuration Load(int chain)
     {
         var structure = Read(chain);
-        HasMoreFrames |= structure.HasMoreFrames;
+        HasUnchosenFrames |= frame is null && structure.HasMoreFrames;
+        if (structure.Topology is var (what, line))
+            throw new BadInputException($"{structure.Path}:{line}: the file has {what}, and molecules are not supported; to let its atoms move as free ions, convert it to XYZ");
+
         species.Bind(structure);
         _hashes.GetOrAdd(structure.Path, _ => Fingerprints.HashOf(structure.Cell, structure.Ions));
         return new Configuration(box.Bind(structure, IsPerChain), species.Count, structure.Ions);
     }
 
     /// <summary>The file as it is written, with its ions' lines.</summary>
-    public Structure Read(int chain) => StructureFormats.ReadFrame(PathFor(path, chain), frame);
+    public Structure Read(int chain) => StructureFormats.ReadFrame(PathFor(path, chain), frame ?? 0);
 
     /// <summary>The file and line of an ion. A repeated structure lists its copies one after another.</summary>
-    public string Locate(int chain, int id) => Read(chain) is var structure && structure.Lines.Length > 0 ? $"{structure.Path}:{structure.Lines[id % structure.Lines.Length]}" : structure.Path;
+    public string Locate(int chain, int id) => Read(chain) is { Ions.Length: > 0 } structure ? structure.PlaceOf(id % structure.Ions.Length) : PathFor(path, chain);
 
     public string Fingerprint(int chains) => Fingerprints.Of(Enumerable.Range(0, IsPerChain ? chains : 1).Select(HashOf));
 

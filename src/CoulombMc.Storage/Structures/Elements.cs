@@ -33,9 +33,16 @@ internal static class Elements
 
     public static Element? Numbered(long number) => number >= 1 && number <= All.Length ? All[number - 1] : null;
 
-    /// <summary>The only element of this mass.</summary>
-    public static Element? Weighing(double? mass) => Array.FindAll(All, element => AreAlike(element.Mass, mass)) is [var only] ? only : null;
+    public static Element? Weighing(double? mass) => OnlyOneWeighing(mass, All, element => element.Mass);
 
-    /// <summary>Whether two masses differ by no more than tables and rounding do. A mass of exactly 1 is a placeholder, not hydrogen.</summary>
-    public static bool AreAlike(double? known, double? mass) => known is { } first && mass is { } second && Math.Abs(first - second) <= Math.Min(0.06, 0.003 * first);
+    /// <summary>The candidate whose mass differs from this by no more than rounding, unless another comes close too, as Ar and Ca do to 40.</summary>
+    public static T? OnlyOneWeighing<T>(double? mass, IEnumerable<T> candidates, Func<T, double?> massOf) where T : class
+    {
+        // The share is small enough that the placeholder 1 is not taken for hydrogen.
+        const double Rounding = 0.06, RoundingShare = 0.003, Confusable = 0.12;
+        T[] close = [.. candidates.Where(candidate => Gap(candidate) <= Confusable).OrderBy(Gap)];
+        return close is [var best, ..] && Gap(best) <= Math.Min(Rounding, RoundingShare * mass!.Value) && (close.Length == 1 || Gap(close[1]) > 4 * Gap(best)) ? best : null;
+
+        double Gap(T candidate) => Math.Abs(massOf(candidate) - mass ?? double.PositiveInfinity);
+    }
 }

@@ -19,9 +19,12 @@ internal sealed record Structure(Box? Cell, IReadOnlyList<AtomType> Types, Ion[]
     /// <summary>In Å. Far beyond the longest, a double no longer places an ion to any useful precision.</summary>
     public const double ShortestEdge = 0.01, LongestEdge = 1e9;
 
+    /// <summary>The space left around a cluster that has no cell, in Å.</summary>
+    public const double Margin = 10;
+
     public string Path { get; init; } = "";
 
-    /// <summary>The line of each ion.</summary>
+    /// <summary>The line of each ion, in a text file.</summary>
     public int[] Lines { get; init; } = [];
 
     /// <summary>Whether the file has a place for charges, be they all zero.</summary>
@@ -46,10 +49,15 @@ internal sealed record Structure(Box? Cell, IReadOnlyList<AtomType> Types, Ion[]
             : throw lines.Error($"the cell is flat or of no physical size: it must be between {ShortestEdge} and {LongestEdge:0e0} Å across in every direction");
     }
 
-    /// <summary>The smallest upright box that leaves this much space around every ion.</summary>
-    public Box Bounds(double margin)
+    public static Vec3 CheckedPosition(LineReader lines, Vec3 position) =>
+        position.LengthSquared <= 100 * LongestEdge * LongestEdge ? position : throw lines.Error("this position is too far from the origin to be meant; check the units");
+
+    public Box CellOrBounds() => Cell ?? Bounds();
+
+    /// <summary>The smallest upright box that leaves the margin around every ion.</summary>
+    public Box Bounds()
     {
-        Vec3 low = Ions.Length > 0 ? Ions[0].Position : default, high = low, space = new(margin, margin, margin);
+        Vec3 low = Ions.Length > 0 ? Ions[0].Position : default, high = low, space = new(Margin, Margin, Margin);
         foreach (var (position, _, _, _) in Ions)
         {
             low = new Vec3(Math.Min(low.X, position.X), Math.Min(low.Y, position.Y), Math.Min(low.Z, position.Z));
@@ -59,5 +67,24 @@ internal sealed record Structure(Box? Cell, IReadOnlyList<AtomType> Types, Ion[]
         return Box.Orthorhombic(high - low + 2 * space, isPeriodic: false, low - space);
     }
 
-    public BadInputException ErrorAt(int ion, string cause) => new($"{Path}:{Lines[ion]}: {cause}");
+    /// <summary>Puts the ions in the order of their ids, unless one of those is repeated.</summary>
+    public bool TrySortBy(long[] ids, out long repeated)
+    {
+        long[] sorted = [.. ids];
+        Array.Sort(sorted);
+        for (int i = 1; i < sorted.Length; i++)
+            if ((repeated = sorted[i]) == sorted[i - 1]) return false;
+
+        repeated = 0;
+        if (sorted.SequenceEqual(ids)) return true;
+        ids.CopyTo(sorted, 0);
+        Array.Sort(sorted, Ions);
+        ids.CopyTo(sorted, 0);
+        Array.Sort(sorted, Lines);
+        return true;
+    }
+
+    public string PlaceOf(int ion) => ion < Lines.Length ? $"{Path}:{Lines[ion]}" : Path;
+
+    public BadInputException ErrorAt(int ion, string cause) => new($"{PlaceOf(ion)}: {cause}");
 }

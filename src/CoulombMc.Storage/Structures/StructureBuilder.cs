@@ -8,7 +8,8 @@ namespace CoulombMc.Storage.Structures;
 /// <param name="expected">The number of atoms if the file states it, so that nothing is copied.</param>
 internal sealed class StructureBuilder(LineReader lines, int expected)
 {
-    private const int MostTypes = 10_000;
+    public const int MostTypes = 10_000;
+
     private const double LargestCharge = 1e6;
 
     private readonly Dictionary<string, int> _typeOfName = [];
@@ -21,11 +22,16 @@ internal sealed class StructureBuilder(LineReader lines, int expected)
     /// <summary>Adds the atom on the present line.</summary>
     public void Add(int type, Vec3 position, double charge = 0)
     {
-        if (!(position.LengthSquared <= 100 * Structure.LongestEdge * Structure.LongestEdge)) throw lines.Error("this position is too far from the origin to be meant; check the units");
         if (Math.Abs(charge) > LargestCharge) throw lines.Error($"a charge of {charge} e is too large to be meant; check the columns");
-        if (Count == _ions.Length) Resize((int)Math.Min(Array.MaxLength, Count * 3L / 2 + 1024));
-        (_ions[Count], _lines[Count]) = (new Ion(position, charge, type), lines.Number);
+        Reserve(1);
+        (_ions[Count], _lines[Count]) = (new Ion(Structure.CheckedPosition(lines, position), charge, type), lines.Number);
         Count++;
+    }
+
+    /// <summary>Makes room for this many more atoms.</summary>
+    public void Reserve(int more)
+    {
+        if (more > _ions.Length - Count) Resize((int)Math.Min(Array.MaxLength, Math.Max((long)Count + more, Count * 3L / 2)));
     }
 
     public int TypeOf(ReadOnlySpan<char> name)

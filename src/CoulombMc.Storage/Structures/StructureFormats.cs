@@ -1,12 +1,86 @@
 using CoulombMc.Storage.Text;
+using CoulombMc.Storage.Trajectories;
 
 namespace CoulombMc.Storage.Structures;
 
+/// <summary>A format of structure files.</summary>
+/// <param name="Name">On the command line.</param>
+/// <param name="FileNames">Extensions, or whole names, that choose it for output.</param>
+/// <param name="Recognises">Given the file's path.</param>
+/// <param name="Read">Its frames, one at a time.</param>
+/// <param name="Write">Frames, to a stream that it leaves open.</param>
+internal sealed record StructureFormat(string Name, string[] FileNames, Func<string, bool> Recognises, Func<string, IEnumerable<Structure>> Read, Action<Stream, IEnumerable<Structure>> Write)
+{
+    public bool HoldsTrajectories { get; init; }
+
+    public bool HoldsCharges { get; init; }
+
+    public bool NeedsCell { get; init; }
+}
+
 internal static class StructureFormats
 {
-    public static Structure ReadFrame(string path, int frame)
+    /// <summary>In the order in which they are tried: a title can look like the count that begins an XYZ file.</summary>
+    public static IReadOnlyList<StructureFormat> All { get; } =
+    [
+        new("h5md", [".h5md", ".h5"], H5md.Recognises, H5md.Read, (stream, frames) => H5md.Write(stream, [.. frames])) { HoldsTrajectories = true, HoldsCharges = true },
+        Text("dlmonte", [".dlmonte"], DlMonteConfig.Recognises, DlMonteConfig.Read, DlMonteConfig.Write) with { NeedsCell = true },
+        Text("dlpoly", [".dlpoly", ".config", "config"], DlPolyConfig.Recognises, lines => [DlPolyConfig.Read(lines)], DlPolyConfig.Write),
+        Text("lammps", [".data", ".lmp", ".lammps"], LammpsDataReader.Recognises, lines => [new LammpsDataReader(lines).Read()], LammpsDataWriter.Write) with { HoldsCharges = true, NeedsCell = true },
+        Text("xyz", [".xyz", ".extxyz"], lines => lines.Next() && ExtendedXyz.IsCount(lines), ExtendedXyz.Read, ExtendedXyz.Write) with { HoldsTrajectories = true, HoldsCharges = true },
+    ];
+
+    public static StructureFormat Recognise(string path) => All.FirstOrDefault(format => format.Recognises(path)) ?? throw Unrecognised(path);
+
+    public static StructureFormat? ForFileName(string path)
+    {
+        string name = (Path.HasExtension(path) ? Path.GetExtension(path) : Path.GetFileName(path)).ToLowerInvariant();
+        return All.FirstOrDefault(format => format.FileNames.Contains(name));
+    }
+
+    public static IEnumerable<Structure> Read(string path) => Recognise(path).Read(path);
+
+    /// <summary>One frame, counted from 0, or the last for −1.</summary>
+    public static Structure ReadFrame(string path, int frame) => ReadFrame([path], frame);
+
+    /// <summary>One frame of a trajectory that is spread over files.</summary>
+    public static Structure ReadFrame(IReadOnlyList<string> paths, int frame)
+    {
+        int count = 0;
+        foreach (var structure in frame == -1 ? Read(paths[^1]) : paths.SelectMany(Read))
+            if (count++ == frame || (frame == -1 && !structure.HasMoreFrames)) return structure;
+        throw new BadInputException($"{paths[^1]}: there is no frame {frame}; the frames run from 0 to {count - 1}, and -1 is the last");
+    }
+
+    private static BadInputException Unrecognised(string path)
     {
         using var lines = new LineReader(path);
-        return ExtendedXyz.Read(lines).ElementAt(frame);
+        return lines.Next()
+            ? lines.Error($"a file that begins {Wording.Quote(lines.Line.Trim())} is not XYZ (which begins with the number of atoms), LAMMPS data, or a DL_POLY or DL_MONTE CONFIG")
+            : lines.Error("the file is empty");
+    }
+
+    private static StructureFormat Text(
+        string name, string[] fileNames, Func<LineReader, bool> recognises, Func<LineReader, IEnumerable<Structure>> read, Action<TextWriter, Structure> write)
+    {
+        return new StructureFormat(name, fileNames, Recognises, Frames, WriteFrames);
+
+        bool Recognises(string path)
+        {
+            using var lines = new LineReader(path);
+            return recognises(lines);
+        }
+
+        IEnumerable<Structure> Frames(string path)
+        {
+            using var lines = new LineReader(path);
+            foreach (var frame in read(lines)) yield return frame;
+        }
+
+        void WriteFrames(Stream stream, IEnumerable<Structure> frames)
+        {
+            using var writer = TextFile.WriterOn(stream);
+            foreach (var frame in frames) write(writer, frame);
+        }
     }
 }

@@ -2,7 +2,7 @@ namespace CoulombMc.Storage.Text;
 
 /// <summary>
 /// Reads a text file line by line, each split into fields at white space, without allocating.
-/// A field that starts with # begins a comment. Lines may end in LF, CRLF or CR.
+/// A # begins a comment. Lines may end in LF, CRLF or CR.
 /// </summary>
 internal sealed class LineReader(string path) : IDisposable
 {
@@ -134,7 +134,7 @@ internal sealed class LineReader(string path) : IDisposable
             while (at < line.Length && IsBlank(line[at])) at++;
             if (at == line.Length || line[at] == '#') break;
             int start = at;
-            while (at < line.Length && !IsBlank(line[at])) at++;
+            while (at < line.Length && !IsBlank(line[at]) && line[at] != '#') at++;
             _fields.Add((start, at - start));
         }
 

@@ -26,6 +26,9 @@ internal static class TextFile
         }
     }
 
+    /// <summary>A writer of UTF-8 that leaves the stream open.</summary>
+    public static StreamWriter WriterOn(Stream stream) => new(stream, Utf8, bufferSize: 1 << 14, leaveOpen: true);
+
     /// <summary>Opens a file that can be read more than once, or says why it cannot be.</summary>
     public static FileStream OpenBytes(string path)
     {

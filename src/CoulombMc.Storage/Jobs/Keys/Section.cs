@@ -26,6 +26,7 @@ internal sealed class Section(Entry entry, JobContext context)
         {
             var fallback = TomlReader.TryReadValue(key.Default ?? throw Missing(key), entry.Origin with { IsOverride = false })!;
             fallback.Name(entry.PathOf(key.Name));
+            fallback.IsDefault = true;
             _table[key.Name] = fallback;
         }
 

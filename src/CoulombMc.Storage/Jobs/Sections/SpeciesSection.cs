@@ -39,8 +39,8 @@ internal static class SpeciesSection
     private static Species Read(string name, Section section)
     {
         // A name must survive as one field of a structure file, and as one part of an HDF5 path.
-        if (name is "" or "*" or "." or ['#', ..] || name.Length > LongestName || name.Any(letter => letter == '/' || char.IsWhiteSpace(letter) || char.IsControl(letter)))
-            throw section.Error($"{Wording.Quote(name)} cannot name a species: use up to {LongestName} characters with no space or /, not starting with #");
+        if (name is "" or "*" or "." || name.Length > LongestName || name.Any(letter => letter is '/' or '#' || char.IsWhiteSpace(letter) || char.IsControl(letter)))
+            throw section.Error($"{Wording.Quote(name)} cannot name a species: use up to {LongestName} characters with no space, / or #");
 
         double? charge = section.Optional(Charge), mass = section.Optional(Mass);
         if (!section.Get(Vacancy)) return new Species(name, charge, mass ?? Elements.Named(name)?.Mass);

@@ -93,10 +93,11 @@ internal static class SystemSection
 
     private static StructureFile ReadFile(Section section, IReadOnlyList<DeclaredSpecies> species, bool needsCharges)
     {
-        bool statesBoundary = section.Has(IsPeriodic);
+        bool statesBoundary = section.Has(IsPeriodic), statesFrame = section.Has(Frame);
+        int frame = section.Get(Frame);
         var file = new StructureFile(
             section.Get(StructurePath),
-            section.Get(Frame),
+            statesFrame ? frame : null,
             new SpeciesBinding(species, needsCharges, section.Get(IgnoreFileCharges)),
             new BoxBinding(section.Optional(BoxEdges), section.Get(IsPeriodic), statesBoundary, section.EntryOf(section.Has(BoxEdges) ? BoxEdges : StructurePath)));
         section.EntryOf(StructurePath).Fingerprint = file.Fingerprint;

@@ -18,6 +18,9 @@ internal sealed class Entry(object value, Origin origin)
     /// <summary>The text of a <c>--set</c> value, which stands for a string where a string is wanted.</summary>
     public string? BareText { get; init; }
 
+    /// <summary>Whether the job left it out.</summary>
+    public bool IsDefault { get; set; }
+
     /// <summary>The value as it was understood, as TOML in the program's units. Null for a table, and for a list that its items describe.</summary>
     public string? Resolved { get; set; }
 
@@ -32,10 +35,10 @@ internal sealed class Entry(object value, Origin origin)
 
     public static Entry NewList(Origin origin) => new(new List<Entry>(), origin);
 
-    /// <summary>The same value, not yet read.</summary>
+    /// <summary>The same value as it was given, before it was read.</summary>
     public Entry Copy()
     {
-        object copy = Table is { } table ? new OrderedDictionary<string, Entry>(table.Select(pair => KeyValuePair.Create(pair.Key, pair.Value.Copy())))
+        object copy = Table is { } table ? new OrderedDictionary<string, Entry>(table.Where(pair => !pair.Value.IsDefault).Select(pair => KeyValuePair.Create(pair.Key, pair.Value.Copy())))
             : Items?.ConvertAll(item => item.Copy()) ?? value;
         return new Entry(copy, origin) { BareText = BareText };
     }

@@ -1,0 +1,73 @@
+using System.CommandLine;
+using CoulombMc.Electrostatics;
+using CoulombMc.Geometry;
+using CoulombMc.Sampling;
+using CoulombMc.Starts;
+using CoulombMc.Storage.Jobs;
+
+namespace CoulombMc.Cli.Commands;
+
+internal static class CheckCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("check", "Dry run: describe a job's start, its solver, and the memory and time it will need");
+        var job = new JobOptions(command);
+        command.SetAction(arguments =>
+        {
+            // A job with moves is meant to be run, and is held to all that a run needs.
+            var file = job.Load(arguments, JobPurpose.Energy);
+            return PreparedStart.Use(file.Job.Moves.Count > 0 ? job.Load(arguments, JobPurpose.Run) : file, Execute);
+        });
+        return command;
+    }
+
+    private static void Execute(PreparedStart start)
+    {
+        var (job, ions) = (start.Job, start.Ions);
+        PrintComposition(start);
+        StartChecks.Verify(job, ions, start.Field);
+        if (ClosestPair.Find(ions, job.Species) is var (first, second, distance))
+            Facts.Print("closest pair", $"{distance:0.0000} Å, ions {first} ({job.Species[ions[first].Species].Name}) and {second} ({job.Species[ions[second].Species].Name})");
+
+        bool canRun = start.File.Purpose == JobPurpose.Run;
+        if (canRun) StartChecks.VerifyRepulsion(job, ions, start.Field);
+        var planned = canRun ? ChainSetUp.Plan(job, ions, start.Field, start.Seed, chain: 0, job.Run.Threads) : start.PlanFor([]);
+        using var hamiltonian = planned.Hamiltonian;
+        Facts.PrintSolver(planned, start);
+        Facts.Print("because", planned.Reason);
+        double energy = hamiltonian.Measure().Total;
+        Facts.Print("energy", $"{energy:G10} eV" + (start.IonCount > 0 ? $", {energy / start.IonCount:G7} eV per ion" : ""));
+        Facts.Print("memory", $"about {Math.Max(1, planned.Bytes / 1e6):0} MB a chain");
+        if (canRun) PrintTime(start, planned);
+        Console.WriteLine(canRun ? "The job is ready to run." : "The job has no [[move]], so it can be priced with 'energy' but not run.");
+        Facts.WarnOfError(planned, start);
+    }
+
+    private static void PrintComposition(PreparedStart start)
+    {
+        var (species, ions, box) = (start.Job.Species, start.Ions, start.Ions.Box);
+        int frozen = 0;
+        foreach (ref readonly var ion in ions.Slots) frozen += ion.IsFrozen ? 1 : 0;
+        Facts.Print("ions", $"{start.IonCount}" + (frozen > 0 ? $", with {frozen} sites frozen" : ""));
+        foreach (var (index, each) in species.Index())
+        {
+            string charge = each.Charge is { } value ? $"charge {value:+0.########;-0.########;0} e" : "charges from the structure file";
+            Facts.Print("  " + each.Name, $"{ions.CountBySpecies[index]}, " + (each.IsVacancy ? "vacant sites" : charge + (each.Mass is { } mass ? $", mass {mass:0.###} Da" : ", no mass")));
+        }
+
+        Facts.Print("net charge", $"{StartChecks.NetCharge(ions):+0.########;-0.########;0} e" + (start.Job.System.HasNeutralizingBackground ? ", with a neutralizing background" : ""));
+        string boundary = box.IsPeriodic ? "periodic" : $"free space, with hard walls from the corner ({box.Origin.X:0.####}, {box.Origin.Y:0.####}, {box.Origin.Z:0.####})";
+        Facts.Print("box", $"{box.Lengths.X:0.####} × {box.Lengths.Y:0.####} × {box.Lengths.Z:0.####} Å, {(box.IsOrthorhombic ? "" : "triclinic, ")}{boundary}");
+        double total = species.Select((each, index) => ions.CountBySpecies[index] == 0 ? 0 : ions.CountBySpecies[index] * (each.Mass ?? double.NaN)).Sum();
+        if (total > 0 && box.IsPeriodic) Facts.Print("density", $"{Constants.GramsPerCubicCentimetre * total / box.Volume:G4} g/cm³");
+    }
+
+    private static void PrintTime(PreparedStart start, PlannedSolver planned)
+    {
+        long steps = ChainSetUp.TotalSteps(start.Job, start.Ions);
+        double seconds = 1e-6 * planned.StepMicroseconds * steps;
+        string time = seconds < 1 ? "under a second" : "about " + (seconds < 120 ? $"{seconds:0} s" : seconds < 7200 ? $"{seconds / 60:0} min" : seconds < 172_800 ? $"{seconds / 3600:0.#} h" : $"{seconds / 86_400:0.#} days");
+        Facts.Print("time", $"{time} a chain: {steps} steps at an estimated {planned.StepMicroseconds:0.#} µs, without sampling");
+    }
+}

@@ -1,0 +1,23 @@
+using CoulombMc.Electrostatics;
+using CoulombMc.Model;
+
+namespace CoulombMc.Cli.Commands;
+
+/// <summary>The labelled lines that <c>energy</c> and <c>check</c> print.</summary>
+internal static class Facts
+{
+    public static void Print(string label, string value) => Console.WriteLine($"{label,-14} {value}");
+
+    public static void PrintSolver(PlannedSolver planned, PreparedStart start)
+    {
+        Print("method", planned.Hamiltonian.Plan.Describe());
+        if (planned.Hamiltonian.Plan.Method != CoulombMethod.None && planned.Error.Trials > 0)
+            Print("Coulomb error", $"mean {planned.Error.Mean:0.0e0} kT, worst {planned.Error.Worst:0.0e0} kT, over {planned.Error.Trials} trial moves at {start.Temperature} K");
+    }
+
+    public static void WarnOfError(PlannedSolver planned, PreparedStart start)
+    {
+        if (planned.Error.Mean > start.Job.Electrostatics.Tolerance)
+            Console.Error.WriteLine($"warning: the mean Coulomb error, {planned.Error.Mean:0.0e0} kT, is above the tolerance of {start.Job.Electrostatics.Tolerance:0.0e0} kT");
+    }
+}

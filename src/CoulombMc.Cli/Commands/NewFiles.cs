@@ -1,0 +1,37 @@
+using System.CommandLine;
+using CoulombMc.Storage;
+using CoulombMc.Storage.Text;
+
+namespace CoulombMc.Cli.Commands;
+
+/// <summary>The <c>--force</c> option of the commands that make files, without which they replace nothing.</summary>
+internal sealed class NewFiles
+{
+    private readonly Option<bool> _force = new("--force") { Description = "Replace files that already exist" };
+
+    public NewFiles(Command command) => command.Options.Add(_force);
+
+    public static void CheckName(string path)
+    {
+        if (Path.GetFileName(path) == "" || Directory.Exists(path)) throw new BadInputException($"{Wording.Quote(path)} is a folder or empty, where the name of a file is needed");
+    }
+
+    /// <summary>Makes the file's folder, and refuses a file that is there.</summary>
+    public void Prepare(ParseResult arguments, string path)
+    {
+        CheckName(path);
+        if (File.Exists(path) && !arguments.GetValue(_force)) throw new BadInputException($"{path} already exists; choose another name, or add --force to replace it");
+        Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+    }
+
+    /// <summary>Writes all of the files, or none if one is in the way.</summary>
+    public void Write(ParseResult arguments, IReadOnlyList<(string Path, string Text)> files)
+    {
+        foreach (var (path, _) in files) Prepare(arguments, path);
+        foreach (var (path, text) in files)
+        {
+            AtomicFile.Write(path, stream => stream.Write(TextFile.Utf8.GetBytes(text)), isDurable: false);
+            Console.WriteLine(path);
+        }
+    }
+}

@@ -1,0 +1,62 @@
+using CoulombMc.Electrostatics;
+using CoulombMc.Energies;
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+using CoulombMc.Potentials;
+using CoulombMc.Sampling;
+using CoulombMc.Starts;
+using CoulombMc.Storage.Jobs;
+
+namespace CoulombMc.Cli.Commands;
+
+/// <summary>The start of a job's first chain, for the commands that look at it without running it.</summary>
+internal sealed class PreparedStart
+{
+    /// <summary>Errors are measured in kT at this temperature, in K, where the job has none.</summary>
+    private const double DefaultTemperature = 300;
+
+    private PreparedStart(JobFile file)
+    {
+        File = file;
+        Ions = Start.Build(Job, Seed, chain: 0);
+        Field = ForceField.For(Job, Ions);
+        if (file.Structure is { HasUnchosenFrames: true }) Console.Error.WriteLine("note: the structure file holds several frames; the first is used unless system.frame names another");
+    }
+
+    public JobFile File { get; }
+
+    public Job Job => File.Job;
+
+    public long Seed => Job.Run.Seed ?? 0;
+
+    public Configuration Ions { get; }
+
+    public ForceField Field { get; }
+
+    /// <summary>Vacancies are not ions.</summary>
+    public int IonCount => Job.Species.Select((species, index) => species.IsVacancy ? 0 : Ions.CountBySpecies[index]).Sum();
+
+    public double Temperature => Job.Ensemble.Temperatures.DefaultIfEmpty(DefaultTemperature).Min();
+
+    /// <summary>Builds the start and does something with it, giving any error the line of its key.</summary>
+    public static int Use(JobFile file, Action<PreparedStart> action)
+    {
+        try
+        {
+            action(new PreparedStart(file));
+            return ExitCode.Finished;
+        }
+        catch (BadInputException error) when (error.Key is not null)
+        {
+            throw new BadInputException(file.Explain(error));
+        }
+    }
+
+    /// <summary>Chooses and builds a solver for pricing these changes, or else random displacements of ±0.25 Å.</summary>
+    public PlannedSolver PlanFor(IReadOnlyList<Change> changes)
+    {
+        var trials = changes.Count > 0 ? changes : TrialChanges.Displacements(Job, Ions, DisplaceSettings.DefaultStep, SolverPlanner.TrialsPerKind, Seed);
+        var workload = new Workload { ThermalEnergy = Constants.Boltzmann * Temperature };
+        return SolverPlanner.Choose(Ions, Field, Job.Electrostatics, workload, [trials], Job.Run.Threads);
+    }
+}

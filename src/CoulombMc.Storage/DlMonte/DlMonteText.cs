@@ -1,0 +1,19 @@
+using CoulombMc.Storage.Text;
+
+namespace CoulombMc.Storage.DlMonte;
+
+/// <summary>What the readers of FIELD and CONTROL share.</summary>
+internal static class DlMonteText
+{
+    /// <summary>The first line is a title, whatever it says. If that is blank, the next is one too unless it looks like content.</summary>
+    public static void SkipTitle(LineReader lines, Func<bool> isContent)
+    {
+        if (lines.NextLine() && lines.Count == 0 && lines.Next() && isContent()) lines.Hold();
+    }
+
+    public static double Positive(LineReader lines, int field, string what) =>
+        lines.Real(field, what) is var value and > 0 ? value : throw lines.Error($"{what} must be positive");
+
+    public static long Count(LineReader lines, int field, string what, long least = 0) =>
+        lines.Whole(field, what) is var value && value >= least ? value : throw lines.Error($"{what} must be at least {least}");
+}

@@ -1,0 +1,32 @@
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+
+namespace CoulombMc.Starts;
+
+internal static class ClosestPair
+{
+    /// <summary>The two ions nearest to each other, periodic images included and vacancies not. Null if there are no two.</summary>
+    public static (int First, int Second, double Distance)? Find(Configuration ions, IReadOnlyList<Species> species)
+    {
+        var nearest = new Nearest(ions, species);
+        var box = ions.Box;
+        // A search costs more the farther it reaches, so it starts short. In a periodic cell an ion's own image ends it at the latest.
+        double farthest = box.IsPeriodic ? box.Lengths.Min : box.Lengths.X + box.Lengths.Y + box.Lengths.Z;
+        for (double range = Math.Min(2, 0.5 * Math.Cbrt(box.Volume / Math.Max(ions.Count, 1))); nearest.Pair is null && range <= 4 * farthest; range *= 2)
+            PairSearch.Visit(ions, range, ref nearest);
+        return nearest.Pair;
+    }
+
+    private struct Nearest(Configuration ions, IReadOnlyList<Species> species) : IPairVisitor
+    {
+        private double _distanceSquared = double.PositiveInfinity;
+
+        public (int First, int Second, double Distance)? Pair { get; private set; }
+
+        public void Visit(int first, int second, double distanceSquared)
+        {
+            if (distanceSquared >= _distanceSquared || species[ions[first].Species].IsVacancy || species[ions[second].Species].IsVacancy) return;
+            (_distanceSquared, Pair) = (distanceSquared, (Math.Min(first, second), Math.Max(first, second), Math.Sqrt(distanceSquared)));
+        }
+    }
+}
