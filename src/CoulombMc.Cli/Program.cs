@@ -3,6 +3,10 @@ using CoulombMc.Cli.Commands;
 
 return CommandLine.Execute(args,
 [
+    EnergyCommand.Create(),
+    CheckCommand.Create(),
+    ImportCommand.Create(),
+    ConvertCommand.Create(),
     RunCommand.Create(),
     StatusCommand.Create(),
 ]);
