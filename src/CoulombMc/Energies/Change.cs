@@ -18,6 +18,13 @@ internal sealed class Change
 
     public ReadOnlySpan<Placement> Added => CollectionsMarshal.AsSpan(_added);
 
+    public bool Adds(int id)
+    {
+        foreach (ref readonly Placement placement in Added)
+            if (placement.Id == id) return true;
+        return false;
+    }
+
     public Change Clear()
     {
         _removed.Clear();

@@ -27,11 +27,13 @@ internal readonly record struct Int3(int X, int Y, int Z)
     /// <summary>Every place from <paramref name="first"/> to <paramref name="last"/> inclusive, z fastest.</summary>
     public static IEnumerable<Int3> Range(Int3 first, Int3 last)
     {
-        for (int x = first.X; x <= last.X; x++)
-            for (int y = first.Y; y <= last.Y; y++)
-                for (int z = first.Z; z <= last.Z; z++)
-                    yield return new Int3(x, y, z);
+        foreach (Int3 place in Between(first, last)) yield return place;
     }
+
+    /// <summary>As <see cref="Range"/>, for a loop that must not allocate.</summary>
+    public static Places Between(Int3 first, Int3 last) => new(first, last);
+
+    public Int3 Times(Int3 other) => new(X * other.X, Y * other.Y, Z * other.Z);
 
     public Vec3 ToVec3() => new(X, Y, Z);
 
@@ -51,5 +53,21 @@ internal readonly record struct Int3(int X, int Y, int Z)
         while (place < 0) place += size;
         while (place >= size) place -= size;
         return place;
+    }
+
+    internal struct Places(Int3 first, Int3 last)
+    {
+        private int _x = first.Y > last.Y || first.Z > last.Z ? last.X + 1 : first.X, _y = first.Y, _z = first.Z - 1;
+
+        public readonly Int3 Current => new(_x, _y, _z);
+
+        public readonly Places GetEnumerator() => this;
+
+        public bool MoveNext()
+        {
+            if (++_z > last.Z) (_z, _y) = (first.Z, _y + 1);
+            if (_y > last.Y) (_y, _x) = (first.Y, _x + 1);
+            return _x <= last.X;
+        }
     }
 }

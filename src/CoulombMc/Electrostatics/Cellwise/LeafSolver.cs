@@ -1,0 +1,184 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Electrostatics.Tree;
+using CoulombMc.Energies;
+using CoulombMc.Energies.Neighbours;
+using CoulombMc.Expansions;
+using CoulombMc.Geometry;
+using CoulombMc.Persistence;
+using CoulombMc.Potentials;
+using CoulombMc.Simd;
+
+namespace CoulombMc.Electrostatics.Cellwise;
+
+/// <typeparam name="TLanes">Doubles, for the translations.</typeparam>
+/// <typeparam name="TNear">Doubles or floats, for the ions.</typeparam>
+internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLanes : unmanaged, ILanes<TLanes> where TNear : unmanaged, ILanes<TNear>
+{
+    private const string StoredRoot = "electrostatics/pass/root_local", StoredImages = "electrostatics/pass/own_images";
+
+    private readonly Arena _arena = new();
+    private readonly CellGrid _grid;
+    private readonly CellwiseTree<TLanes> _tree;
+    private readonly OwnImages<TLanes>? _ownImages;
+    private readonly CellStore<TNear> _store;
+    private readonly ParameterRows<TNear> _rows;
+    private readonly Neighbourhood<TNear> _neighbours;
+    private readonly NeighbourLoop<TNear> _loop;
+    private readonly TNear* _sums;
+    private readonly double _perUnit;
+    private Int3? _leaf;
+    private CellStore<TNear>.Cell _cell;
+    private bool _leafHasChanged;
+
+    // Cells on the current path down to this level hold ions that have moved since their multipoles were made.
+    private int _staleLevels;
+
+    public LeafSolver(Box box, ForceField field, SolverPlan plan)
+    {
+        _grid = new CellGrid(box, plan.Leaves);
+        Shape = new TreeShape(_grid, plan.Depth);
+        _perUnit = 1 / Shape.Unit(plan.Depth);
+        _tree = new CellwiseTree<TLanes>(Shape, plan.Terms);
+        _ownImages = box.IsPeriodic ? new OwnImages<TLanes>(Shape, plan.OwnImageTerms, _arena) : null;
+        _store = new CellStore<TNear>(_grid, field);
+        _rows = new ParameterRows<TNear>(field, _arena);
+        _neighbours = new Neighbourhood<TNear>(_store);
+        _loop = NeighbourLoop<TNear>.Create<ForMove>(_rows, NearCoulomb.AdjacentCells);
+        _sums = _arena.Allocate<TNear>(_tree.Layout.Harmonics.Count);
+    }
+
+    public TreeShape Shape { get; }
+
+    public void Sort(Configuration ions, Vec3 shift, double unit)
+    {
+        _grid.Shift = shift;
+        if (unit != _rows.Unit) _rows.SetUnit(unit);
+        _store.Fill(ions);
+        _tree.Build(cell => _store[cell].Count > 0, FillMultipole);
+        (_leaf, _leafHasChanged, _staleLevels) = (null, false, 0);
+    }
+
+    public ReadOnlySpan<int> Ids(Int3 leaf)
+    {
+        ref readonly CellStore<TNear>.Cell cell = ref _store[_grid.Size.IndexOf(leaf)];
+        return new ReadOnlySpan<int>(cell.Ids, cell.Count);
+    }
+
+    public void Visit(Int3 leaf)
+    {
+        EnterPath(leaf, LeavePath(leaf));
+        GatherNeighbours(leaf);
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    public Energy Propose(int slot, in Ion before, Vec3 position)
+    {
+        GridPoint from = _grid.Locate(before.Position), to = _grid.Locate(position);
+        if (to.Cell != from.Cell) return Energy.Forbidden;
+        Vec3 start = from.Offset.Times(_grid.Cell.Lengths), end = to.Offset.Times(_grid.Cell.Lengths);
+
+        _store.Hide(_cell, slot);
+        double far = _perUnit * _tree.Layout.Evaluate(_tree.Local(Shape.Depth), _perUnit * start, -before.Charge, _perUnit * end, before.Charge)
+            + (_ownImages?.Propose(from, to, before.Charge) ?? 0);
+        Energy near = _loop.Run(_neighbours, new Probe(start, before.Charge, before.Species), new Probe(end, before.Charge, before.Species));
+        _store.Write(_cell, slot, _cell.Ids[slot], before, from.Offset);
+        return near.IsForbidden ? near : new Energy(near.Coulomb + far, near.ShortRange);
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    public void Accept(int slot, in Ion before, Vec3 position)
+    {
+        GridPoint to = _grid.Locate(position);
+        _store.Write(_cell, slot, _cell.Ids[slot], before, to.Offset);
+        _ownImages?.Accept(_grid.Locate(before.Position), to, before.Charge);
+        _leafHasChanged = true;
+    }
+
+    public double FarEnergy()
+    {
+        double energy = 0;
+        for (int index = 0; index < _grid.Size.Volume; index++)
+        {
+            Int3 leaf = DepthFirst.Leaf(Shape, index);
+            double* multipole = _tree.Multipole(Shape.Depth, leaf), local = _tree.Local(Shape.Depth);
+            if (multipole == null) continue;
+            EnterPath(leaf, LeavePath(leaf));
+            for (int i = 0; i < _tree.Layout.Size; i++) energy += multipole[i] * local[i];
+        }
+        return 0.5 * energy * _perUnit;
+    }
+
+    public double FarPotential(Vec3 position) =>
+        _perUnit * _tree.Layout.Evaluate(_tree.Local(Shape.Depth), _grid.Locate(position).Offset.Times(Shape.Aspect), 1, default, 0);
+
+    public void SaveVisit(Snapshot snapshot)
+    {
+        snapshot.Add(StoredRoot, _tree.Layout.Export(_tree.Local(0), 1), unit: "e");
+        if (_ownImages is not null) snapshot.Add(StoredImages, _ownImages.Layout.Export(_ownImages.Field, 1), unit: "e");
+    }
+
+    /// <summary>The root's local expansion saw the root cell's own images as they were on entering. All that the lower ones saw has stood still.</summary>
+    public void ResumeVisit(Int3 leaf, Snapshot snapshot)
+    {
+        _tree.Layout.Import(snapshot.Doubles(StoredRoot), _tree.Local(0), 1);
+        _ownImages?.Layout.Import(snapshot.Doubles(StoredImages), _ownImages.Field, 1);
+        EnterPath(leaf, 1);
+        GatherNeighbours(leaf);
+    }
+
+    public void Dispose()
+    {
+        _tree.Dispose();
+        _store.Dispose();
+        _arena.Dispose();
+    }
+
+    /// <summary>Refreshes the multipoles of the cells that the way to the next leaf leaves, and returns the first level on which the paths differ.</summary>
+    private int LeavePath(Int3 next)
+    {
+        if (_leaf is not { } leaf) return 0;
+        int shared = 0;
+        while (shared <= Shape.Depth && leaf >> (Shape.Depth - shared) == next >> (Shape.Depth - shared)) shared++;
+        if (_leafHasChanged)
+        {
+            FillMultipole(leaf);
+            (_leafHasChanged, _staleLevels) = (false, Shape.Depth);
+        }
+        for (; _staleLevels > shared; _staleLevels--) _tree.Refresh(_staleLevels - 1, leaf >> (Shape.Depth - _staleLevels + 1));
+        return shared;
+    }
+
+    private void EnterPath(Int3 leaf, int firstLevel)
+    {
+        if (firstLevel == 0) _ownImages?.EnterRootCell();
+        for (int level = firstLevel; level <= Shape.Depth; level++) _tree.Enter(level, leaf >> (Shape.Depth - level));
+        _leaf = leaf;
+    }
+
+    private void GatherNeighbours(Int3 leaf)
+    {
+        _cell = _store[_grid.Size.IndexOf(leaf)];
+        _neighbours.Gather(leaf, NearCoulomb.AdjacentCells, _rows.Range);
+    }
+
+    /// <summary>P2M.</summary>
+    [MethodImpl(Jit.Kernel)]
+    private void FillMultipole(Int3 leaf)
+    {
+        ParityLayout layout = _tree.Layout;
+        ref readonly CellStore<TNear>.Cell cell = ref _store[_grid.Size.IndexOf(leaf)];
+        new Span<TNear>(_sums, layout.Harmonics.Count).Clear();
+        TNear scale = TNear.Of(_perUnit), radial = default;
+        for (IonBlock<TNear>* block = cell.Blocks; block < cell.Blocks + LaneMath.Registers<TNear>(cell.Count); block++)
+        {
+            // Spare lanes lie far along x, where high powers would overflow.
+            TNear x = TNear.Min(block->X * scale, TNear.Of(Shape.Aspect.X)), y = block->Y * scale, z = block->Z * scale;
+            layout.Harmonics.Accumulate(_sums, x, y, z, block->Charge);
+            radial = TNear.Fma(block->Charge, LaneMath.LengthSquared(x, y, z), radial);
+        }
+        double* multipole = _tree.Multipole(Shape.Depth, leaf);
+        new Span<double>(multipole, layout.Size).Clear();
+        layout.Harmonics.Reduce(_sums, multipole);
+        multipole[ParityLayout.RadialSlot] = TNear.Sum(radial);
+    }
+}

@@ -1,0 +1,109 @@
+using CoulombMc.Energies;
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+using CoulombMc.Potentials;
+
+namespace CoulombMc.Electrostatics;
+
+/// <param name="Hamiltonian">The solver, built.</param>
+/// <param name="Error">As measured on the trials.</param>
+/// <param name="Reason">A sentence for the log.</param>
+/// <param name="StepMicroseconds">The cost model's estimate.</param>
+/// <param name="Bytes">An estimate of the chain's memory.</param>
+internal sealed record PlannedSolver(Hamiltonian Hamiltonian, CoulombError Error, string Reason, double StepMicroseconds, long Bytes);
+
+/// <summary>Chooses the method and the grid by a cost model, and the terms by measuring their error on the user's own system.</summary>
+internal static class SolverPlanner
+{
+    /// <summary>How many trial changes of each kind <see cref="Choose"/> wants.</summary>
+    public const int TrialsPerKind = 1000;
+
+    private const string MethodKey = "electrostatics.method";
+
+    /// <summary>The ions, their copies sorted for the solver and for the gauge, and a checkpoint's copy.</summary>
+    private const long BytesPerIon = 200;
+
+    /// <summary>Expansions may take this much memory even when the ions need less.</summary>
+    private const double RoomForExpansions = 5e8;
+
+    /// <summary>
+    /// <paramref name="trials"/> holds, for each kind of move, sample changes of this configuration. To choose again and keep the method,
+    /// name it in the settings. If the tolerance is out of reach, the best solver comes back with its error.
+    /// </summary>
+    public static PlannedSolver Choose(Configuration ions, ForceField field, ElectrostaticsSettings settings, Workload workload,
+        IReadOnlyList<IReadOnlyList<Change>> trials, int threads = 1)
+    {
+        var system = new SystemProfile(ions, field, workload.ThermalEnergy);
+        var candidates = new Candidates(system, settings, workload);
+        var cost = new CostModel(system, workload);
+        SolverPlan[] ranked = [.. MethodsFor(system, settings, workload).SelectMany(method => Cheapest(candidates.For(method), system, settings, cost)).OrderBy(cost.Step)];
+        if (ranked.Length == 0)
+            throw new BadInputException($"The box is too elongated for method \"{Name(settings.Method)}\". Use \"{(ions.Box.IsPeriodic ? "ewald" : "direct")}\".", MethodKey);
+
+        ErrorGauge? gauge = null;
+        Hamiltonian solver;
+        CoulombError error = default;
+        for (int choice = 0; ; choice++)
+        {
+            SolverPlan plan = ranked[choice] with { Shift = GridOrigin.AwayFromIons(ions, ranked[choice]), PlannedIons = ions.Count, PlannedLengths = ions.Box.Lengths };
+            solver = new Hamiltonian(ions, field, plan, threads);
+            if (IsExact(solver)) break;
+            gauge ??= new ErrorGauge(ions, field, workload.ThermalEnergy, settings.Tolerance, trials, withTotal: true);
+            (solver, error, bool holds) = new AccuracySearch(gauge, settings, workload, candidates.Convergence(plan)).From(solver);
+            if (holds || choice == ranked.Length - 1) break;
+            solver.Dispose();
+            error = default;
+        }
+
+        string estimates = string.Join(", ", ranked.Select(plan => FormattableString.Invariant($"{Name(plan.Method)} {cost.Step(plan) / 1000:0.0#}")));
+        string reason = settings.Method != CoulombMethod.Auto ? "the job names the method, and the cost model chose the grid"
+            : solver.Plan.Method == CoulombMethod.None ? "nothing is charged"
+            : $"it is the cheapest that meets the tolerance, by the cost model's µs a step: {estimates}";
+        return new PlannedSolver(solver, error, reason, cost.Step(solver.Plan) / 1000, BytesPerIon * ions.Count + (long)cost.ExpansionBytes(solver.Plan));
+    }
+
+    /// <summary>Whether the box or the number of ions has changed so much that <see cref="Choose"/> should be called again. O(1).</summary>
+    public static bool IsOutgrown(Hamiltonian hamiltonian)
+    {
+        const int slack = 32;
+        Vec3 stretch = hamiltonian.Ions.Box.Lengths.Over(hamiltonian.Plan.PlannedLengths);
+        long now = hamiltonian.Ions.Count, planned = hamiltonian.Plan.PlannedIons;
+        return now > 2 * planned + slack || planned > 3 * now + slack || stretch.Max > 1.2 || stretch.Min < 1 / 1.2 || stretch.Max > 1.08 * stretch.Min;
+    }
+
+    /// <summary>Measures the solver's error on these trials, between passes. Leaves no trace on the chain.</summary>
+    public static CoulombError MeasureError(Hamiltonian hamiltonian, double thermalEnergy, double tolerance, IReadOnlyList<IReadOnlyList<Change>> trials) =>
+        IsExact(hamiltonian) ? default
+        : new ErrorGauge(hamiltonian.Ions, hamiltonian.Field, thermalEnergy, tolerance, trials, withTotal: false).Measure(hamiltonian, inPasses: true);
+
+    /// <summary>An estimate of one chain's peak memory, before anything is built.</summary>
+    public static long EstimateBytes(long ions, ElectrostaticsSettings settings)
+    {
+        double terms = settings.Terms ?? 12, leaves = settings.Levels is { } levels ? Math.Pow(8, levels - 1) : ions / 30.0;
+        bool hasExpansions = settings.Method is not (CoulombMethod.Ewald or CoulombMethod.Direct or CoulombMethod.None);
+        return BytesPerIon * ions + (hasExpansions ? (long)(16 * terms * terms * leaves * 8 / 7) : 0);
+    }
+
+    private static bool IsExact(Hamiltonian solver) => solver.Plan.Method is CoulombMethod.None or CoulombMethod.Direct;
+
+    private static string Name(CoulombMethod method) => method.ToString().ToLowerInvariant();
+
+    private static IEnumerable<SolverPlan> Cheapest(IEnumerable<SolverPlan> plans, SystemProfile system, ElectrostaticsSettings settings, CostModel cost) =>
+        plans.Where(plan => settings.Levels is not null || cost.ExpansionBytes(plan) <= Math.Max(RoomForExpansions, BytesPerIon * system.Count)).OrderBy(cost.Step).Take(1);
+
+    private static CoulombMethod[] MethodsFor(SystemProfile system, ElectrostaticsSettings settings, Workload workload)
+    {
+        Box box = system.Box;
+        CoulombMethod method = settings.Method, exact = box.IsPeriodic ? CoulombMethod.Ewald : CoulombMethod.Direct;
+        if (method is CoulombMethod.Ewald or CoulombMethod.Direct && method != exact)
+            throw new BadInputException($"Method \"{Name(method)}\" needs boundary = \"{(box.IsPeriodic ? "free" : "periodic")}\". The exact method for this box is \"{Name(exact)}\".", MethodKey);
+        if (method is CoulombMethod.Local or CoulombMethod.Multipole or CoulombMethod.Cellwise && !box.IsOrthorhombic)
+            throw new BadInputException($"Method \"{Name(method)}\" needs an orthorhombic box, with its edges along x, y and z. This cell is triclinic or rotated, and runs with \"{Name(exact)}\".", MethodKey);
+        if (method != CoulombMethod.Auto) return [method];
+        if (system.Field.LargestCharge == 0) return [CoulombMethod.None];
+        if (!box.IsOrthorhombic) return [exact];
+
+        CoulombMethod[] expansions = workload.DisplacementShare > 0 ? [CoulombMethod.Cellwise, CoulombMethod.Local, CoulombMethod.Multipole] : [CoulombMethod.Local, CoulombMethod.Multipole];
+        return settings.Terms is null && settings.Levels is null ? [.. expansions, exact] : expansions;
+    }
+}

@@ -1,0 +1,90 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Simd;
+
+namespace CoulombMc.Electrostatics.Tree;
+
+/// <summary>
+/// Deals a tree's stages out to the calling thread and to workers, each of which keeps its own so that their coefficients stay in its
+/// cache. Results are added in the order of the stages, so the bits do not depend on who computed them.
+/// </summary>
+internal sealed class StageTeam : IDisposable
+{
+    /// <summary>The caller also has the near field, whose nanoseconds are about these.</summary>
+    private const double CallersHeadStart = 1500;
+
+    private readonly TreeStage[] _stages;
+    private readonly StageWorker[] _workers;
+
+    // For each stage: its worker, or null for the caller, and its place among that worker's stages.
+    private readonly (StageWorker? Worker, int Index)[] _owners;
+    private readonly TeamPacer _pacer = new();
+    private bool _isShared;
+
+    public StageTeam(TreeStage[] stages, int threads)
+    {
+        _stages = stages;
+        var shares = new List<TreeStage>[Math.Min(threads, stages.Length + 1)];
+        for (int i = 0; i < shares.Length; i++) shares[i] = [];
+        foreach (TreeStage stage in stages.OrderByDescending(stage => stage.Cost))
+            shares.MinBy(share => share.Sum(one => one.Cost) + (share == shares[0] ? CallersHeadStart : 0))?.Add(stage);
+
+        _owners = new (StageWorker?, int)[stages.Length];
+        _workers = [.. shares.Skip(1).Where(share => share.Count > 0).Select(share =>
+        {
+            var worker = new StageWorker([.. share]);
+            for (int i = 0; i < share.Count; i++) _owners[share[i].Level] = (worker, i);
+            return worker;
+        })];
+    }
+
+    public bool LacksCores => _pacer.LacksCores;
+
+    [MethodImpl(Jit.Kernel)]
+    public void BeginEvaluate(ReadOnlySpan<Source> sources)
+    {
+        if (_workers.Length == 0) return;
+        bool share = _pacer.ShouldShare();
+        if (_isShared && !share) Finish();
+        _isShared = share;
+        if (share) Post(sources, adds: false);
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    public double EndEvaluate(ReadOnlySpan<Source> sources)
+    {
+        Span<double> energies = stackalloc double[_stages.Length];
+        for (int i = 0; i < _stages.Length; i++)
+            if (IsCallers(i)) energies[i] = _stages[i].Evaluate(sources);
+        if (_isShared) Finish();
+        double sum = 0;
+        for (int i = 0; i < _stages.Length; i++) sum += _isShared && _owners[i].Worker is { } worker ? worker.Result(_owners[i].Index) : energies[i];
+        return sum;
+    }
+
+    /// <summary>Does not wait for the workers: the caller goes on to the next proposal's near field meanwhile.</summary>
+    [MethodImpl(Jit.Kernel)]
+    public void Add(ReadOnlySpan<Source> sources)
+    {
+        if (_isShared) Post(sources, adds: true);
+        for (int i = 0; i < _stages.Length; i++)
+            if (IsCallers(i)) _stages[i].Add(sources);
+    }
+
+    /// <summary>Waits until the workers have done all that was posted.</summary>
+    public void Finish()
+    {
+        foreach (StageWorker worker in _workers) worker.Finish();
+    }
+
+    public void Dispose()
+    {
+        foreach (StageWorker worker in _workers) worker.Dispose();
+    }
+
+    private bool IsCallers(int stage) => !_isShared || _owners[stage].Worker is null;
+
+    private void Post(ReadOnlySpan<Source> sources, bool adds)
+    {
+        foreach (StageWorker worker in _workers) worker.Post(sources, adds);
+    }
+}

@@ -1,0 +1,135 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
+using CoulombMc.Simd;
+
+namespace CoulombMc.Electrostatics.Tree;
+
+/// <summary>
+/// A thread that works on its stages as orders arrive. An order lasts microseconds, far less than a sleep and a wake, so both sides
+/// spin on counters in cache lines of their own, then yield. Only an idle worker sleeps.
+/// </summary>
+internal sealed unsafe class StageWorker : IDisposable
+{
+    private const int Slots = 4, SpinsBeforeYield = 2000;
+    private static readonly long IdleTicksBeforeSleep = Stopwatch.Frequency / 1000;
+
+    private readonly Arena _arena = new();
+    private readonly TreeStage[] _stages;
+    private readonly Thread _thread;
+    private readonly SemaphoreSlim _wake = new(0);
+    private readonly Order* _orders;
+
+    // The results share the line of the counter that announces them.
+    private readonly long* _done, _isAsleep, _posted;
+    private int _capacity;
+
+    public StageWorker(TreeStage[] stages)
+    {
+        _stages = stages;
+        _orders = _arena.Allocate<Order>(Slots);
+        _done = _arena.Allocate<long>(1 + stages.Length);
+        _isAsleep = _arena.Allocate<long>(1);
+        _posted = _arena.Allocate<long>(1);
+        _thread = new Thread(Work) { IsBackground = true, Name = "Tree levels" };
+        _thread.Start();
+    }
+
+    private enum Duty
+    {
+        Evaluate,
+        Add,
+        Stop,
+    }
+
+    public double Result(int stage) => ((double*)_done)[1 + stage];
+
+    public void Post(ReadOnlySpan<Source> sources, bool adds) => Post(sources, adds ? Duty.Add : Duty.Evaluate);
+
+    public void Finish() => AwaitOrder(*_posted);
+
+    public void Dispose()
+    {
+        if (!_thread.IsAlive) return;
+        Post([], Duty.Stop);
+        _thread.Join();
+        _wake.Dispose();
+        _arena.Dispose();
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    private void Post(ReadOnlySpan<Source> sources, Duty duty)
+    {
+        if (sources.Length > _capacity)
+        {
+            Finish();
+            _capacity = 2 * sources.Length;
+            for (int slot = 0; slot < Slots; slot++) _orders[slot].Sources = _arena.Allocate<Source>(_capacity);
+        }
+        long number = ++*_posted;
+        AwaitOrder(number - Slots);
+        Order* order = _orders + number % Slots;
+        sources.CopyTo(new Span<Source>(order->Sources, _capacity));
+        (order->Count, order->Duty) = (sources.Length, duty);
+        // A full fence: either the worker sees the order before it sleeps, or we see that it sleeps.
+        Interlocked.Exchange(ref order->Number, number);
+        if (Volatile.Read(ref *_isAsleep) == 1 && Interlocked.Exchange(ref *_isAsleep, 0) == 1) _wake.Release();
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    private void AwaitOrder(long number)
+    {
+        for (int spins = 0; Volatile.Read(ref *_done) < number; spins = Math.Min(spins + 1, SpinsBeforeYield)) Pause(spins);
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    private void Work()
+    {
+        for (long number = 1; ; number++)
+        {
+            Order* order = _orders + number % Slots;
+            AwaitPost(order, number);
+            if (order->Duty == Duty.Stop) return;
+            var sources = new ReadOnlySpan<Source>(order->Sources, order->Count);
+            for (int i = 0; i < _stages.Length; i++)
+            {
+                if (order->Duty == Duty.Add) _stages[i].Add(sources);
+                else ((double*)_done)[1 + i] = _stages[i].Evaluate(sources);
+            }
+            Volatile.Write(ref *_done, number);
+        }
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    private void AwaitPost(Order* order, long number)
+    {
+        long sleepAt = 0;
+        for (int spins = 0; Volatile.Read(ref order->Number) != number; spins = Math.Min(spins + 1, SpinsBeforeYield))
+        {
+            Pause(spins);
+            if (spins < SpinsBeforeYield) continue;
+            if (sleepAt == 0) sleepAt = Stopwatch.GetTimestamp() + IdleTicksBeforeSleep;
+            if (Stopwatch.GetTimestamp() < sleepAt) continue;
+            Interlocked.Exchange(ref *_isAsleep, 1);
+            if (Volatile.Read(ref order->Number) != number || Interlocked.Exchange(ref *_isAsleep, 0) == 0) _wake.Wait();
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static void Pause(int spins)
+    {
+        if (spins == SpinsBeforeYield) Thread.Yield();
+        else if (X86Base.IsSupported) X86Base.Pause();
+        else Thread.SpinWait(1);
+    }
+
+    [StructLayout(LayoutKind.Sequential, Size = 128)]
+    private struct Order
+    {
+        public long Number;
+        public Source* Sources;
+        public int Count;
+        public Duty Duty;
+    }
+}

@@ -1,0 +1,162 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Geometry;
+using CoulombMc.Potentials;
+using CoulombMc.Simd;
+
+namespace CoulombMc.Energies.Neighbours;
+
+/// <summary>A register's worth of ions. Positions are Cartesian, from the centre of their cell.</summary>
+internal struct IonBlock<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+{
+    public TLanes X, Y, Z, Charge, Species;
+}
+
+/// <summary>
+/// The ions, sorted into the cells of a grid and within a cell by id. The order follows from the configuration alone, so
+/// a resumed run adds up the same numbers in the same order. Spare lanes hold uncharged ions far away.
+/// </summary>
+internal sealed unsafe class CellStore<TLanes>(CellGrid grid, ForceField field) : IDisposable where TLanes : unmanaged, ILanes<TLanes>
+{
+    private readonly Arena _arena = new();
+    private readonly Cell[] _cells = new Cell[grid.Size.Volume];
+    private IonBlock<TLanes>* _pool;
+    private int* _idPool;
+    private long _poolSize, _poolUsed;
+
+    public CellGrid Grid => grid;
+
+    /// <summary>A coordinate beyond every cutoff, however far the box shrinks before it is planned again.</summary>
+    public double FarAway { get; } = 16 * (field.Range + grid.Box.Lengths.Max);
+
+    public ref readonly Cell this[int index] => ref _cells[index];
+
+    [MethodImpl(Jit.Kernel)]
+    public void Fill(Configuration ions)
+    {
+        Array.Clear(_cells);
+        foreach (ref readonly Ion ion in ions.Slots)
+            if (Holds(ion)) _cells[grid.Size.IndexOf(grid.Locate(ion.Position).Cell)].Count++;
+
+        long blocks = 0;
+        foreach (ref Cell cell in _cells.AsSpan()) blocks += LaneMath.Registers<TLanes>(cell.Count);
+        if (blocks > _poolSize)
+        {
+            _arena.Free();
+            NewPool(blocks + blocks / 8);
+        }
+        _poolUsed = 0;
+        foreach (ref Cell cell in _cells.AsSpan())
+        {
+            Reserve(ref cell, LaneMath.Registers<TLanes>(cell.Count));
+            if (cell.Capacity > 0) cell.Blocks[cell.Capacity - 1] = EmptyBlock();
+            cell.Count = 0;
+        }
+
+        for (int id = 0; id < ions.IdLimit; id++)
+        {
+            ref readonly Ion ion = ref ions[id];
+            if (!Holds(ion)) continue;
+            GridPoint point = grid.Locate(ion.Position);
+            ref Cell cell = ref _cells[grid.Size.IndexOf(point.Cell)];
+            Write(cell, cell.Count++, id, ion, point.Offset);
+        }
+    }
+
+    public bool Holds(in Ion ion) => ion.Species >= 0 && !field.IsInert(ion.Species);
+
+    public void Insert(int id, in Ion ion, in GridPoint point)
+    {
+        ref Cell cell = ref _cells[grid.Size.IndexOf(point.Cell)];
+        if (cell.Count == cell.Capacity * TLanes.Count) Grow(ref cell);
+        if (cell.Count % TLanes.Count == 0) cell.Blocks[cell.Count / TLanes.Count] = EmptyBlock();
+        int slot = cell.Count++;
+        for (; slot > 0 && cell.Ids[slot - 1] > id; slot--) Copy(cell, slot - 1, slot);
+        Write(cell, slot, id, ion, point.Offset);
+    }
+
+    public void Remove(int id, Int3 place)
+    {
+        ref Cell cell = ref _cells[grid.Size.IndexOf(place)];
+        for (int slot = cell.SlotOf(id) + 1; slot < cell.Count; slot++) Copy(cell, slot, slot - 1);
+        (int block, int lane) = Math.DivRem(--cell.Count, TLanes.Count);
+        IonBlock<TLanes> empty = EmptyBlock();
+        CopyLane(&empty, 0, cell.Blocks + block, lane);
+    }
+
+    /// <summary>Puts an ion in a slot of the cell that it lies in.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Write(in Cell cell, int slot, int id, in Ion ion, Vec3 offset)
+    {
+        IonBlock<TLanes>* block = cell.Blocks + (uint)slot / (uint)TLanes.Count;
+        int lane = slot & (TLanes.Count - 1);
+        Vec3 position = grid.Cell.CartesianVector(offset);
+        LaneMath.Write(&block->X, lane, position.X);
+        LaneMath.Write(&block->Y, lane, position.Y);
+        LaneMath.Write(&block->Z, lane, position.Z);
+        LaneMath.Write(&block->Charge, lane, ion.Charge);
+        LaneMath.WriteIndex(&block->Species, lane, ion.Species);
+        cell.Ids[slot] = id;
+    }
+
+    /// <summary>Makes a slot invisible to the neighbour loop, until it is written again.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void Hide(in Cell cell, int slot)
+    {
+        IonBlock<TLanes>* block = cell.Blocks + (uint)slot / (uint)TLanes.Count;
+        LaneMath.Write(&block->X, slot & (TLanes.Count - 1), FarAway);
+        LaneMath.Write(&block->Charge, slot & (TLanes.Count - 1), 0);
+    }
+
+    public void Dispose() => _arena.Dispose();
+
+    [MethodImpl(Jit.Inline)]
+    private IonBlock<TLanes> EmptyBlock() => new() { X = TLanes.Of(FarAway), Species = LaneMath.FirstIndex<TLanes>() };
+
+    private static void Copy(in Cell cell, int from, int to)
+    {
+        CopyLane(cell.Blocks + from / TLanes.Count, from % TLanes.Count, cell.Blocks + to / TLanes.Count, to % TLanes.Count);
+        cell.Ids[to] = cell.Ids[from];
+    }
+
+    private static void CopyLane(IonBlock<TLanes>* from, int fromLane, IonBlock<TLanes>* to, int toLane)
+    {
+        for (int field = 0; field < sizeof(IonBlock<TLanes>) / sizeof(TLanes); field++)
+            LaneMath.CopyLane((TLanes*)from + field, fromLane, (TLanes*)to + field, toLane);
+    }
+
+    private void Grow(ref Cell cell)
+    {
+        Cell old = cell;
+        Reserve(ref cell, old.Capacity + old.Capacity / 4 + 1);
+        new Span<IonBlock<TLanes>>(old.Blocks, old.Capacity).CopyTo(new Span<IonBlock<TLanes>>(cell.Blocks, old.Capacity));
+        new Span<int>(old.Ids, old.Count).CopyTo(new Span<int>(cell.Ids, old.Count));
+    }
+
+    private void Reserve(ref Cell cell, int blocks)
+    {
+        if (_poolUsed + blocks > _poolSize) NewPool(Math.Max(_poolSize, 4L * blocks));
+        cell.Blocks = _pool + _poolUsed;
+        cell.Ids = _idPool + _poolUsed * TLanes.Count;
+        cell.Capacity = blocks;
+        _poolUsed += blocks;
+    }
+
+    private void NewPool(long blocks)
+    {
+        _pool = _arena.Allocate<IonBlock<TLanes>>(blocks);
+        _idPool = _arena.Allocate<int>(blocks * TLanes.Count);
+        (_poolSize, _poolUsed) = (blocks, 0);
+    }
+
+    internal struct Cell
+    {
+        public IonBlock<TLanes>* Blocks;
+        public int* Ids;
+        public int Count;
+
+        /// <summary>In blocks.</summary>
+        public int Capacity;
+
+        public readonly int SlotOf(int id) => new ReadOnlySpan<int>(Ids, Count).IndexOf(id);
+    }
+}

@@ -1,0 +1,122 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Geometry;
+using CoulombMc.Simd;
+
+namespace CoulombMc.Energies.Neighbours;
+
+/// <summary>Which of the cells around a cell to list.</summary>
+internal enum Shell
+{
+    All,
+
+    /// <summary>The cell itself.</summary>
+    Own,
+
+    /// <summary>One of each two opposite neighbours, so that a sum over all cells meets each pair once.</summary>
+    Forward,
+}
+
+/// <summary>The cells, and their periodic images, that a region of one cell interacts with, sorted by which terms reach them.</summary>
+internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) where TLanes : unmanaged, ILanes<TLanes>
+{
+    private readonly Axis _x = new(), _y = new(), _z = new();
+    private SegmentList _both = new(), _coulombOnly = new(), _pairOnly = new();
+
+    public ReadOnlySpan<Segment<TLanes>> Both => _both.Items;
+
+    public ReadOnlySpan<Segment<TLanes>> CoulombOnly => _coulombOnly.Items;
+
+    public ReadOnlySpan<Segment<TLanes>> PairOnly => _pairOnly.Items;
+
+    /// <summary>Lists the neighbours of the whole of a cell.</summary>
+    public void Gather(Int3 cell, NearCoulomb coulomb, double pairRange, Shell shell = Shell.All) =>
+        Gather(cell, new Vec3(-0.5, -0.5, -0.5), new Vec3(0.5, 0.5, 0.5), coulomb, pairRange, shell);
+
+    /// <summary>Lists the neighbours of the region that two offsets from the cell's centre span.</summary>
+    [MethodImpl(Jit.Kernel)]
+    public void Gather(Int3 cell, Vec3 a, Vec3 b, NearCoulomb coulomb, double pairRange, Shell shell = Shell.All)
+    {
+        CellGrid grid = store.Grid;
+        Box shape = grid.Cell;
+        double range = Math.Max(pairRange, coulomb.Range), pairSquared = pairRange * pairRange, coulombSquared = coulomb.Range * coulomb.Range;
+        bool adjacentCells = coulomb.IsAdjacentCells, upright = shape.IsOrthorhombic;
+        ReadOnlySpan<Step> xs = _x.List(grid, 0, cell.X, a.X, b.X, range, adjacentCells);
+        ReadOnlySpan<Step> ys = _y.List(grid, 1, cell.Y, a.Y, b.Y, range, adjacentCells);
+        ReadOnlySpan<Step> zs = _z.List(grid, 2, cell.Z, a.Z, b.Z, range, adjacentCells);
+        _both.Count = _coulombOnly.Count = _pairOnly.Count = 0;
+
+        foreach (ref readonly Step x in xs)
+        {
+            foreach (ref readonly Step y in ys)
+            {
+                // In a slanted cell the gaps are not at right angles, and only the largest bounds the distance.
+                double columnGap = upright ? x.GapSquared + y.GapSquared : double.MaxNative(x.GapSquared, y.GapSquared);
+                int column = (x.Index * grid.Size.Y + y.Index) * grid.Size.Z;
+                Vec3 columnCentre = x.Centre + y.Centre;
+                foreach (ref readonly Step z in zs)
+                {
+                    double gap = upright ? columnGap + z.GapSquared : double.MaxNative(columnGap, z.GapSquared);
+                    bool hasPair = gap < pairSquared, hasCoulomb = (x.IsAdjacent & y.IsAdjacent & z.IsAdjacent) | (gap < coulombSquared);
+                    if (!(hasPair | hasCoulomb) || (shell != Shell.All && ShellOf(x.Offset, y.Offset, z.Offset) != shell)) continue;
+                    ref readonly CellStore<TLanes>.Cell neighbour = ref store[column + z.Index];
+                    if (neighbour.Count == 0) continue;
+                    LaneMath.Prefetch(neighbour.Blocks);
+                    ref SegmentList list = ref !hasPair ? ref _coulombOnly : ref hasCoulomb ? ref _both : ref _pairOnly;
+                    ref Segment<TLanes> segment = ref list.Append();
+                    segment.Start = neighbour.Blocks;
+                    segment.End = neighbour.Blocks + LaneMath.Registers<TLanes>(neighbour.Count);
+                    segment.Centre = columnCentre + z.Centre;
+                }
+            }
+        }
+    }
+
+    private static Shell ShellOf(int x, int y, int z) => (x != 0 ? x : y != 0 ? y : z) switch
+    {
+        0 => Shell.Own,
+        > 0 => Shell.Forward,
+        _ => Shell.All,
+    };
+
+    private readonly record struct Step(int Offset, int Index, bool IsAdjacent, double GapSquared, Vec3 Centre);
+
+    private struct SegmentList()
+    {
+        public int Count;
+        private Segment<TLanes>[] _items = new Segment<TLanes>[32];
+
+        public readonly ReadOnlySpan<Segment<TLanes>> Items => _items.AsSpan(0, Count);
+
+        [MethodImpl(Jit.Inline)]
+        public ref Segment<TLanes> Append()
+        {
+            if (Count == _items.Length) Array.Resize(ref _items, 2 * Count);
+            return ref _items[Count++];
+        }
+    }
+
+    /// <summary>The layers of cells within range along one axis.</summary>
+    private sealed class Axis
+    {
+        private Step[] _steps = new Step[8];
+
+        [MethodImpl(Jit.Kernel)]
+        public ReadOnlySpan<Step> List(CellGrid grid, int axis, int cell, double a, double b, double range, bool adjacentCells)
+        {
+            int size = grid.Size[axis];
+            double width = grid.Cell.Widths[axis], low = double.MinNative(a, b), high = double.MaxNative(a, b);
+            double reach = grid.IsPeriodic ? range / width : double.MinNative(range / width, size);
+            int first = (int)Math.Floor(low + 0.5 - reach), last = (int)Math.Floor(high + 0.5 + reach);
+            if (adjacentCells) (first, last) = (Math.Min(first, -1), Math.Max(last, 1));
+            if (!grid.IsPeriodic) (first, last) = (Math.Max(first, -cell), Math.Min(last, size - 1 - cell));
+            if (_steps.Length <= last - first) _steps = new Step[last - first + 4];
+            Vec3 edge = axis == 0 ? grid.Cell.A : axis == 1 ? grid.Cell.B : grid.Cell.C;
+            for (int offset = first; offset <= last; offset++)
+            {
+                double gap = width * double.MaxNative(0, double.MaxNative(offset - 0.5 - high, low - offset - 0.5));
+                _steps[offset - first] = new Step(offset, Int3.Wrap(cell + offset, size), adjacentCells & (uint)(offset + 1) <= 2, gap * gap, offset * edge);
+            }
+            return _steps.AsSpan(0, last - first + 1);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Simd;
+
+namespace CoulombMc.Geometry;
+
+/// <summary>A place in a grid: the cell, and the offset from its centre in units of the cell's edges.</summary>
+internal readonly record struct GridPoint(Int3 Cell, Vec3 Offset)
+{
+    /// <summary>The same place in the grid whose cells are 2^<paramref name="levels"/> times as wide.</summary>
+    [MethodImpl(Jit.Inline)]
+    public GridPoint Coarsened(int levels)
+    {
+        Int3 ancestor = Cell >> levels;
+        double width = 1 << levels, centre = 0.5 * (width - 1);
+        return new GridPoint(ancestor, 1 / width * ((Cell - (ancestor << levels)).ToVec3() + Offset - new Vec3(centre, centre, centre)));
+    }
+
+    /// <summary>The vector from another place to this one, in cells.</summary>
+    public Vec3 From(in GridPoint other) => (Cell - other.Cell).ToVec3() + (Offset - other.Offset);
+}
+
+/// <summary>A box divided into equal cells.</summary>
+/// <param name="box">The box.</param>
+/// <param name="size">Cells along each edge.</param>
+internal sealed class CellGrid(Box box, Int3 size)
+{
+    public Box Box => box;
+
+    public Int3 Size => size;
+
+    public bool IsPeriodic { get; } = box.IsPeriodic;
+
+    /// <summary>The shape of one cell.</summary>
+    public Box Cell { get; } = box.Scaled(new Vec3(1.0 / size.X, 1.0 / size.Y, 1.0 / size.Z));
+
+    /// <summary>Added to fractional coordinates before they are sorted. Only a periodic grid may be shifted.</summary>
+    public Vec3 Shift { get; set; }
+
+    /// <summary>A grid of cells about this wide, with no more than <paramref name="mostCells"/> of them.</summary>
+    public static Int3 SizeFor(Box box, double width, double mostCells)
+    {
+        for (; ; width *= 1.1)
+        {
+            Vec3 cells = (1 / width * box.Widths).Floor();
+            cells = new Vec3(Math.Max(1, cells.X), Math.Max(1, cells.Y), Math.Max(1, cells.Z));
+            if (cells.X * cells.Y * cells.Z <= Math.Max(1, mostCells)) return Int3.Floor(cells);
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public GridPoint Locate(Vec3 fractional)
+    {
+        Vec3 place = (IsPeriodic ? Box.Wrap(fractional + Shift) : fractional).Times(size.ToVec3());
+        var cell = new Int3(Index(place.X, size.X), Index(place.Y, size.Y), Index(place.Z, size.Z));
+        return new GridPoint(cell, place - cell.ToVec3() - new Vec3(0.5, 0.5, 0.5));
+    }
+
+    /// <summary>The ids of the ions that pass a test, ordered by cell and then by id, and where each cell's ids start.</summary>
+    public (int[] Ids, int[] Starts) Sort(Configuration ions, Predicate<Ion> includes)
+    {
+        int[] starts = new int[size.Volume + 2];
+        foreach (ref readonly Ion ion in ions.Slots)
+            if (ion.Species >= 0 && includes(ion)) starts[size.IndexOf(Locate(ion.Position).Cell) + 2]++;
+        for (int cell = 2; cell < starts.Length; cell++) starts[cell] += starts[cell - 1];
+        int[] ids = new int[starts[^1]];
+        for (int id = 0; id < ions.IdLimit; id++)
+            if (ions.Contains(id) && includes(ions[id])) ids[starts[size.IndexOf(Locate(ions[id].Position).Cell) + 1]++] = id;
+        return (ids, starts);
+    }
+
+    // An ion on the far wall belongs to the last cell.
+    [MethodImpl(Jit.Inline)]
+    private static int Index(double place, int cells) => Math.Min(double.ConvertToIntegerNative<int>(place), cells - 1);
+}
