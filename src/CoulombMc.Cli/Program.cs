@@ -3,10 +3,12 @@ using CoulombMc.Cli.Commands;
 
 return CommandLine.Execute(args,
 [
-    EnergyCommand.Create(),
-    CheckCommand.Create(),
+    InitCommand.Create(),
     ImportCommand.Create(),
     ConvertCommand.Create(),
+    CheckCommand.Create(),
+    EnergyCommand.Create(),
     RunCommand.Create(),
     StatusCommand.Create(),
+    ReportCommand.Create(),
 ]);

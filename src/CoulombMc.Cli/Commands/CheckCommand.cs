@@ -1,6 +1,6 @@
 using System.CommandLine;
+using CoulombMc.Cli.Running;
 using CoulombMc.Electrostatics;
-using CoulombMc.Geometry;
 using CoulombMc.Sampling;
 using CoulombMc.Starts;
 using CoulombMc.Storage.Jobs;
@@ -32,7 +32,7 @@ internal static class CheckCommand
 
         bool canRun = start.File.Purpose == JobPurpose.Run;
         if (canRun) StartChecks.VerifyRepulsion(job, ions, start.Field);
-        var planned = canRun ? ChainSetUp.Plan(job, ions, start.Field, start.Seed, chain: 0, job.Run.Threads) : start.PlanFor([]);
+        var planned = canRun ? ChainSetUp.Plan(job, ions, start.Field, start.Seed, chain: 0, start.Threads) : start.PlanFor([]);
         using var hamiltonian = planned.Hamiltonian;
         Facts.PrintSolver(planned, start);
         Facts.Print("because", planned.Reason);
@@ -67,7 +67,6 @@ internal static class CheckCommand
     {
         long steps = ChainSetUp.TotalSteps(start.Job, start.Ions);
         double seconds = 1e-6 * planned.StepMicroseconds * steps;
-        string time = seconds < 1 ? "under a second" : "about " + (seconds < 120 ? $"{seconds:0} s" : seconds < 7200 ? $"{seconds / 60:0} min" : seconds < 172_800 ? $"{seconds / 3600:0.#} h" : $"{seconds / 86_400:0.#} days");
-        Facts.Print("time", $"{time} a chain: {steps} steps at an estimated {planned.StepMicroseconds:0.#} µs, without sampling");
+        Facts.Print("time", $"{(seconds < 1 ? "under a second" : "about " + Readable.Duration(seconds))} a chain: {steps} steps at an estimated {planned.StepMicroseconds:0.#} µs, without sampling");
     }
 }

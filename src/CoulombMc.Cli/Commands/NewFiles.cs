@@ -1,5 +1,4 @@
 using System.CommandLine;
-using CoulombMc.Storage;
 using CoulombMc.Storage.Text;
 
 namespace CoulombMc.Cli.Commands;
@@ -30,7 +29,7 @@ internal sealed class NewFiles
         foreach (var (path, _) in files) Prepare(arguments, path);
         foreach (var (path, text) in files)
         {
-            AtomicFile.Write(path, stream => stream.Write(TextFile.Utf8.GetBytes(text)), isDurable: false);
+            TextFile.Write(path, text);
             Console.WriteLine(path);
         }
     }

@@ -2,6 +2,8 @@ using CoulombMc.Electrostatics;
 using CoulombMc.Energies;
 using CoulombMc.Geometry;
 using CoulombMc.Model;
+using CoulombMc.Mpi.Coordinating;
+using CoulombMc.Mpi.Messages;
 using CoulombMc.Potentials;
 using CoulombMc.Sampling;
 using CoulombMc.Starts;
@@ -18,7 +20,12 @@ internal sealed class PreparedStart
     private PreparedStart(JobFile file)
     {
         File = file;
+        var resources = new Resources(Job, new Deal(1, 1), [Machine.Current]);
+        // Counting the ions of a file means reading it, which is worth doing twice only if it is to be repeated.
+        if (file.Structure is null || Job.System.Repeat.Max > 1) resources.RefuseIfTooLarge(Start.CountIons(Job));
         Ions = Start.Build(Job, Seed, chain: 0);
+        resources.RefuseIfTooLarge(Ions.Count);
+        Threads = resources.ThreadsOf(rank: 0);
         Field = ForceField.For(Job, Ions);
         if (file.Structure is { HasUnchosenFrames: true }) Console.Error.WriteLine("note: the structure file holds several frames; the first is used unless system.frame names another");
     }
@@ -32,6 +39,8 @@ internal sealed class PreparedStart
     public Configuration Ions { get; }
 
     public ForceField Field { get; }
+
+    public int Threads { get; }
 
     /// <summary>Vacancies are not ions.</summary>
     public int IonCount => Job.Species.Select((species, index) => species.IsVacancy ? 0 : Ions.CountBySpecies[index]).Sum();
@@ -57,6 +66,6 @@ internal sealed class PreparedStart
     {
         var trials = changes.Count > 0 ? changes : TrialChanges.Displacements(Job, Ions, DisplaceSettings.DefaultStep, SolverPlanner.TrialsPerKind, Seed);
         var workload = new Workload { ThermalEnergy = Constants.Boltzmann * Temperature };
-        return SolverPlanner.Choose(Ions, Field, Job.Electrostatics, workload, [trials], Job.Run.Threads);
+        return SolverPlanner.Choose(Ions, Field, Job.Electrostatics, workload, [trials], Threads);
     }
 }

@@ -26,6 +26,8 @@ internal static class TextFile
         }
     }
 
+    public static void Write(string path, string text) => AtomicFile.Write(path, stream => stream.Write(Utf8.GetBytes(text)), isDurable: false);
+
     /// <summary>A writer of UTF-8 that leaves the stream open.</summary>
     public static StreamWriter WriterOn(Stream stream) => new(stream, Utf8, bufferSize: 1 << 14, leaveOpen: true);
 
