@@ -70,6 +70,9 @@ internal sealed class Chain : IDisposable
 
     public SolverPlan Plan => _metropolis.Hamiltonian.Plan;
 
+    /// <summary>Whether the threads have proved slower than one, for want of a core each, and were set aside.</summary>
+    public bool LacksCores => _metropolis.Hamiltonian.LacksCores;
+
     /// <summary>Of all moves in the present phase.</summary>
     public double Acceptance => _moves.Acceptance;
 
