@@ -6,6 +6,8 @@ using CoulombMc.Storage;
 using CoulombMc.Storage.Checkpoints;
 using CoulombMc.Storage.Results;
 using CoulombMc.Storage.Structures;
+using CoulombMc.Storage.Text;
+using CoulombMc.Storage.Trajectories;
 
 namespace CoulombMc.Mpi.Working;
 
@@ -19,6 +21,7 @@ internal sealed class HostedChain : IDisposable
     private readonly OutputFolder _folder;
     private readonly long _firstStep;
     private long _stepsPerSlice = 1, _trajectoryMark;
+    private ITrajectoryWriter? _trajectory;
     private TimeSpan _writing;
 
     private HostedChain(Chain chain, Job job, OutputFolder folder, long trajectoryMark) =>
@@ -53,7 +56,11 @@ internal sealed class HostedChain : IDisposable
     }
 
     /// <summary>Cuts away any frames that a crashed run wrote after its checkpoint.</summary>
-    public void OpenTrajectory() => _trajectoryMark += 0;
+    public void OpenTrajectory()
+    {
+        if (_job.Observables.Trajectory is { } settings && settings.Chains.Contains(Chain.Index))
+            _trajectory = TrajectoryWriter.Open(_folder.Root, Chain.Index, settings.Format, _job.Species, _trajectoryMark);
+    }
 
     /// <summary>The clock decides only where slices end, and that changes nothing in the chain.</summary>
     public void AdvanceOneSlice()
@@ -65,21 +72,26 @@ internal sealed class HostedChain : IDisposable
         else if (took < Slice / 2 && made == _stepsPerSlice) _stepsPerSlice *= 2;
 
         if (!Chain.IsFrameDue) return;
+        _trajectory!.Write(Chain.Steps, Chain.Ions);
         _writing += Stopwatch.GetElapsedTime(began) - took;
     }
 
     /// <summary>Makes the frames so far durable, and returns the mark from which the trajectory would continue.</summary>
-    public long FlushTrajectory() => _trajectoryMark += 0;
+    public long FlushTrajectory() => _trajectoryMark = _trajectory?.Flush() ?? _trajectoryMark;
 
     public void WriteFinal()
     {
         Directory.CreateDirectory(_folder.Finals);
         AtomicFile.Write(_folder.Final(Chain.Index), stream =>
         {
-            using var text = new StreamWriter(stream);
+            using var text = TextFile.WriterOn(stream);
             ExtendedXyz.Write(text, Chain.Ions, _job.Species, Chain.Steps);
         });
     }
 
-    public void Dispose() => Chain.Dispose();
+    public void Dispose()
+    {
+        _trajectory?.Dispose();
+        Chain.Dispose();
+    }
 }

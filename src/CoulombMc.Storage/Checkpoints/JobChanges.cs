@@ -12,9 +12,9 @@ internal static class JobChanges
 
     private static readonly string[] Harmless = ["run.sweeps", "run.steps", "run.threads", "run.checkpoint_every", "run.walltime"];
 
-    /// <summary>A trajectory may be added to a run, but once begun it must keep its format.</summary>
+    /// <summary>A trajectory may be added or dropped, but cannot go on in another format.</summary>
     public static IEnumerable<JobChange> ThatForbidResuming(IReadOnlyDictionary<string, string> before, IReadOnlyDictionary<string, string> after) =>
-        Between(before, after).Where(change => change is { Key: Trajectory + "format", Before: not null } || !IsHarmless(change.Key));
+        Between(before, after).Where(change => change is { Key: Trajectory + "format", Before: not null, After: not null } || !IsHarmless(change.Key));
 
     /// <summary>What keeps two runs from being pooled: they may also differ in seed, chains and equilibration.</summary>
     public static IEnumerable<JobChange> PhysicsThatDiffers(IReadOnlyDictionary<string, string> before, IReadOnlyDictionary<string, string> after) =>
