@@ -22,7 +22,7 @@ internal sealed class DerivedObservables(double temperature)
     public IEnumerable<Observable> From(IReadOnlyDictionary<string, (PooledSeries Pooled, string Unit)> sampled)
     {
         double thermalEnergy = Constants.Boltzmann * temperature;
-        if (_energyPerIon.Estimate(sampled) is { } energyPerIon) yield return new Observable("energy_per_ion", "eV", energyPerIon);
+        if (_energyPerIon.Estimate(sampled) is { } energyPerIon) yield return new Observable(SeriesNames.EnergyPerIon, "eV", energyPerIon);
         if (_osmoticCoefficient.Estimate(sampled) is { } osmotic) yield return new Observable("osmotic_coefficient", "", osmotic);
         if (sampled.TryGetValue(Fluctuating(sampled.Keys), out var energy) && energy.Pooled.Moments.Count > 1)
         {

@@ -1,4 +1,3 @@
-using CoulombMc.Electrostatics;
 using CoulombMc.Model;
 using CoulombMc.Persistence;
 using CoulombMc.Sampling;
@@ -14,15 +13,15 @@ internal sealed class Pool(int tracedChains = 0)
 {
     private readonly List<ChainSummary> _chains = [];
     private StatePool[] _states = [];
-    private CoulombError _error;
-    private double _drift, _tolerance;
+    private Findings _findings;
+    private double _tolerance;
     private long _roundTrips;
     private bool _lacksEquilibration, _isLadderOpen;
     private int _ladders;
 
     public void Add(Snapshot results)
     {
-        double[] temperatures = results.Doubles(ResultNames.Temperatures), error = results.Doubles(ResultNames.CoulombError);
+        double[] temperatures = results.Doubles(ResultNames.Temperatures);
         if (_states.Length == 0) _states = [.. temperatures.Select((temperature, rung) => new StatePool(rung, temperature))];
         if (!temperatures.SequenceEqual(_states.Select(state => state.Temperature))) throw new BadInputException("results at different temperatures cannot be pooled");
 
@@ -32,8 +31,7 @@ internal sealed class Pool(int tracedChains = 0)
         int chain = (int)Integer(ResultNames.Chain);
         _chains.Add(new ChainSummary(chain, Integer(ResultNames.Steps), Integer(ResultNames.TotalSteps), Real(ResultNames.Energy), Integer(ResultNames.Ions),
             Real(ResultNames.Temperature), (CoulombMethod)solver[0], (int)solver[1], (int)solver[2]));
-        _error = ErrorPooling.Combine(_error, new CoulombError(error[0], error[1], (int)Integer(ResultNames.ErrorTrials)));
-        _drift = Math.Max(_drift, Real(ResultNames.Drift));
+        _findings = _findings.With(Findings.Read(results));
         _tolerance = Real(ResultNames.Tolerance);
         _lacksEquilibration |= Integer(ResultNames.EquilibrationSteps) == 0;
         if (_states.Length > 1) _roundTrips += Integer(ResultNames.RoundTrips);
@@ -51,8 +49,9 @@ internal sealed class Pool(int tracedChains = 0)
             States = [.. _states.Select(state => state.Summarize())],
             Chains = [.. _chains],
             Warnings = [],
-            CoulombError = _error,
-            Drift = _drift,
+            CoulombError = _findings.Error,
+            Drift = _findings.LargestDrift,
+            MeanDrift = _findings.MeanDrift,
             RoundTrips = _states.Length > 1 ? _roundTrips : null,
         };
         return summary with { Warnings = [.. Diagnosis.Of(summary, _states, _lacksEquilibration, _tolerance)] };

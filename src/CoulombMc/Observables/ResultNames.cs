@@ -16,11 +16,9 @@ internal static class ResultNames
     /// <summary>The method's number, the terms and the levels.</summary>
     public const string Solver = "results/solver";
 
-    /// <summary>The mean and the worst.</summary>
-    public const string CoulombError = "results/coulomb_error";
-    public const string ErrorTrials = "results/coulomb_error_trials";
-    public const string Tolerance = "results/tolerance";
-    public const string Drift = "results/drift_per_ion";
+    /// <summary>Holds the mean and the worst of the Coulomb error and of the drift.</summary>
+    public const string Checks = "results/checks";
+    public const string Tolerance = $"{Checks}/tolerance";
 
     /// <summary>A row for each rung: attempts to trade with the next, and successes.</summary>
     public const string Exchanges = "results/replica_exchanges";
@@ -43,7 +41,7 @@ internal static class ResultNames
 /// <summary>The series that other code refers to by name.</summary>
 internal static class SeriesNames
 {
-    public const string Energy = "energy", Ions = "ions", Volume = "volume", Enthalpy = "enthalpy", Pressure = "pressure", CountPrefix = "count_";
+    public const string Energy = "energy", EnergyPerIon = "energy_per_ion", Ions = "ions", Volume = "volume", Enthalpy = "enthalpy", Pressure = "pressure", CountPrefix = "count_";
 
     // These only serve to derive others.
     public const string EnsembleEnergy = "ensemble_energy", IdealPressure = "ideal_pressure", WidomWeight = "widom_weight", IdealWidomWeight = "ideal_widom_weight";

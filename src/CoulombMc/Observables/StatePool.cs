@@ -11,7 +11,7 @@ internal sealed class StatePool(int rung, double temperature)
     /// <summary>The order of the summary, whatever the order of the arrays in a file. Counts follow by name.</summary>
     private static readonly string[] Order =
     [
-        "energy_per_ion", SeriesNames.Energy, "coulomb_energy", "short_range_energy", SeriesNames.Enthalpy, "heat_capacity", SeriesNames.Pressure,
+        SeriesNames.EnergyPerIon, SeriesNames.Energy, "coulomb_energy", "short_range_energy", SeriesNames.Enthalpy, "heat_capacity", SeriesNames.Pressure,
         "osmotic_coefficient", "excess_chemical_potential", "widom_activity", "density", SeriesNames.Volume, SeriesNames.Ions,
     ];
 

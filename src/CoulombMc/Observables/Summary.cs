@@ -20,6 +20,9 @@ internal sealed record Summary
     /// <summary>The largest gap that a check found between the running and the recomputed energy, in kT per ion.</summary>
     public required double Drift { get; init; }
 
+    /// <summary>The mean of those gaps, with their signs: the part of the drift that does not average out.</summary>
+    public double MeanDrift { get; init; }
+
     /// <summary>Journeys from the first rung to the last and back, in production, over all replicas. Null without a ladder.</summary>
     public long? RoundTrips { get; init; }
 

@@ -98,7 +98,7 @@ internal sealed class Chain : IDisposable
         PlannedSolver planned = ChainSetUp.Plan(job, ions, field, seed, index, threads);
 
         var chain = new Chain(job, seed, index, threads, Timetable.For(job, ions), planned.Hamiltonian, saved: null);
-        chain._watch.Adopt(planned, "");
+        chain._watch.Adopt(planned);
         if (!double.IsFinite(chain.Energy.Total))
         {
             chain.Dispose();

@@ -1,6 +1,5 @@
 using CoulombMc.Geometry;
 using CoulombMc.Model;
-using CoulombMc.Observables;
 using CoulombMc.Sampling;
 using static CoulombMc.Tests.Sampling.Simulate;
 using static CoulombMc.Tests.Sampling.TestJobs;
@@ -99,7 +98,7 @@ public sealed class ChainTests
         chain.Advance(long.MaxValue);
         Assert.InRange(chain.Ions.Count, 600, 1500);
         Assert.Contains(chain.TakeNotes(), note => note.Contains("outgrown", StringComparison.Ordinal));
-        Assert.InRange(chain.Results().Doubles(ResultNames.CoulombError)[0], 1e-9, 1e-3);
+        Assert.InRange(Findings.Read(chain.Results()).Error.Mean, 1e-9, 1e-3);
     }
 
     [Theory]
