@@ -17,7 +17,7 @@ trap 'rm -rf "$scratch" "$staged"' EXIT
 
 # A restore for one platform would rewrite the checkout's lock files, so a copy is built.
 cp "$root"/{Directory.*.props,global.json,LICENSE,.editorconfig} "$scratch"
-tar -C "$root" --exclude=bin --exclude=obj -cf - src examples docs README.md | tar -C "$scratch" -xf -
+tar -C "$root" --exclude=bin --exclude=obj -cf - src examples | tar -C "$scratch" -xf -
 (cd "$scratch" && dotnet publish src/CoulombMc.Cli -c Release --use-current-runtime --self-contained -o published \
     -p:PublishReadyToRun=true -p:RunAnalyzers=false --disable-build-servers -v quiet -nologo >&2)
 

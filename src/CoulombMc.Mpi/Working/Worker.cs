@@ -18,7 +18,7 @@ internal sealed class Worker : IDisposable
     private readonly OutgoingState _outgoing = new();
     private readonly Stopwatch _sinceTurn = Stopwatch.StartNew(), _sinceReport = Stopwatch.StartNew();
     private int _current;
-    private bool _isPaused = true, _hasBegun, _hasFailed, _hasAskedToStop;
+    private bool _isPaused = true, _hasBegun, _hasFailed, _hasAskedToStop, _hasLackedCores;
 
     public Worker(Messenger messenger, RunRequest request)
     {
@@ -202,7 +202,12 @@ internal sealed class Worker : IDisposable
     private void LogNotes(Chain chain)
     {
         foreach (string note in chain.TakeNotes())
-            _request.Listener.Log(Rank, chain.Index == 0 ? Importance.Note : Importance.Detail, $"Chain {chain.Index}: {note}");
+            _request.Listener.Log(Rank, chain.Index == 0 ? Importance.Note : Importance.Detail, $"Chain {chain.Index} ({chain.Plan.Describe()}): {note}");
+        if (_hasLackedCores || !chain.LacksCores) return;
+        _hasLackedCores = true;
+        _request.Listener.Log(Rank, Importance.Warning,
+            $"The threads of chain {chain.Index} were slower than one thread, and are set aside while that lasts: other work seems to have their cores. " +
+            "The results are the same. Reserve run.threads cores for each rank.");
     }
 
     private HostedChain Find(int index) => _chains[index - _chains[0].Chain.Index];
