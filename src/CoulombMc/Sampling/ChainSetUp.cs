@@ -1,8 +1,11 @@
 using CoulombMc.Electrostatics;
+using CoulombMc.Energies;
 using CoulombMc.Geometry;
 using CoulombMc.Model;
+using CoulombMc.Observables;
 using CoulombMc.Potentials;
 using CoulombMc.Sampling.Moves;
+using CoulombMc.Starts;
 
 namespace CoulombMc.Sampling;
 
@@ -14,10 +17,15 @@ internal static class ChainSetUp
     {
         MoveChecks.Verify(job, ions);
         var timetable = Timetable.For(job, ions);
-        var roster = new Roster(ions, job.Moves);
-        var moves = new MoveSet(job, ions, roster, timetable.StepsPerSweep);
-        var trials = TrialChanges.OfEachKind(job, moves, ions, roster, SolverPlanner.TrialsPerKind, new RandomStream(seed, chain, Purpose.ErrorTrials));
-        return SolverPlanner.Choose(ions, field, job.Electrostatics, Workload(job, moves, timetable), trials, threads);
+        var random = new RandomStream(seed, chain, Purpose.ErrorTrials);
+        Configuration typical = ShakenStart.Of(job, ions, field, random);
+        var roster = new Roster(typical, job.Moves);
+        var moves = new MoveSet(job, typical, roster, timetable.StepsPerSweep);
+        var trials = TrialChanges.OfEachKind(job, moves, typical, roster, SolverPlanner.TrialsPerKind, random);
+        PlannedSolver planned = SolverPlanner.Choose(typical, field, job.Electrostatics, Workload(job, moves, timetable), trials, threads);
+        if (typical == ions) return planned;
+        planned.Hamiltonian.Dispose();
+        return planned with { Hamiltonian = new Hamiltonian(ions, field, planned.Hamiltonian.Plan, threads) };
     }
 
     /// <summary>Equilibration and production together.</summary>
@@ -26,7 +34,7 @@ internal static class ChainSetUp
     public static Workload Workload(Job job, MoveSet moves, Timetable timetable)
     {
         double insertions = job.Observables.Widom is { } widom && timetable.ToInterval(widom.Every) is > 0 and long interval
-            ? (double)Observables.WidomProbe.Insertions(widom, timetable.StepsPerSweep) / interval
+            ? (double)WidomProbe.Insertions(widom, timetable.StepsPerSweep) / interval
             : 0;
         return new Workload
         {

@@ -12,19 +12,24 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
     private const string Group = "sampling/checks", MeasuredAtName = $"{Group}/measured_at";
     private const int TrialsPerCheck = 200;
 
+    /// <summary>So few trials scatter by a tenth or more, and a measurement must exceed the tolerance by this factor to be believed.</summary>
+    private const double NoiseMargin = 1.25;
+
     /// <summary>The reference sum has a fixed cost that would swamp a small system, whose checks come every few thousand steps.</summary>
     private const long FewestStepsBetweenMeasurements = 400_000;
 
-    /// <summary>From the planner until a check of production has measured the error, and from those checks after that.</summary>
+    /// <summary>From the planner until a check of this phase has measured the error, and from those checks after that.</summary>
     private Findings _findings;
 
     /// <summary>What the end of a run without checks showed. It is reported, but forgotten if the run is extended.</summary>
     private Findings? _closing;
 
-    /// <summary>The step of production's last measurement; zero before the first.</summary>
+    /// <summary>The step of this phase's last measurement; zero before the first.</summary>
     private long _measuredAt;
 
     public List<string> Notes { get; } = [];
+
+    private ElectrostaticsSettings SameMethod => job.Electrostatics with { Method = metropolis.Hamiltonian.Plan.Method };
 
     /// <param name="planned">Takes over from the present solver.</param>
     /// <param name="occasion">For the log; null at the start.</param>
@@ -40,8 +45,8 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
     /// <summary>Chooses the grid and the terms afresh for the equilibrated system.</summary>
     public void BeginProduction()
     {
-        _findings = default;
-        Replan(job.Electrostatics with { Method = metropolis.Hamiltonian.Plan.Method }, "after equilibration");
+        (_findings, _measuredAt) = (default, 0);
+        Replan(SameMethod, "after equilibration");
     }
 
     public void ReplanIfOutgrown()
@@ -49,18 +54,22 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
         if (SolverPlanner.IsOutgrown(metropolis.Hamiltonian)) Replan(job.Electrostatics, $"at step {timetable.Steps:N0} the system has outgrown its solver");
     }
 
-    /// <summary>Measures the error in production, and anchors the running energy to a recomputed one.</summary>
+    /// <summary>Measures the error, anchors the running energy to a recomputed one, and takes more terms if the error has grown.</summary>
     public void Check()
     {
         // The error comes first: it is that of the expansions that the chain has been using, not of fresh ones.
-        if (!timetable.IsEquilibrating && (_measuredAt == 0 || timetable.Steps - _measuredAt >= FewestStepsBetweenMeasurements))
+        Findings now = default;
+        if (_measuredAt == 0 || timetable.Steps - _measuredAt >= FewestStepsBetweenMeasurements)
         {
-            _findings = (_measuredAt == 0 ? default : _findings).With(MeasureError(metropolis.Hamiltonian));
+            now = MeasureError(metropolis.Hamiltonian);
+            if (_measuredAt == 0) _findings = default;
             _measuredAt = timetable.Steps;
         }
         Energy fresh = metropolis.Hamiltonian.Recompute();
-        _findings = _findings.With(DriftFrom(fresh));
+        _findings = _findings.With(now).With(DriftFrom(fresh));
         metropolis.Energy = fresh;
+        if (job.Electrostatics.Terms is null && now.Error.Mean > NoiseMargin * job.Electrostatics.Tolerance)
+            Replan(SameMethod, $"at step {timetable.Steps:N0} the mean error has grown to {now.Error.Mean:0.0e0} kT");
     }
 
     /// <summary>Gives a run that was too short for a check its measurement, and leaves the chain as it is.</summary>
