@@ -48,5 +48,5 @@ internal static class Plots
 
     private static double[] Thinned(double[] values) => [.. values.Chunk(Math.Max(1, (values.Length + PointsPerTrace - 1) / PointsPerTrace)).Select(chunk => chunk.Average())];
 
-    private static string Labelled(string quantity, string unit) => unit == "" ? quantity : $"{quantity} ({unit.Replace("^-1", "^{-1}").Replace("^-3", "^{-3}")})";
+    private static string Labelled(string quantity, string unit) => unit == "" ? quantity : $"{quantity} ({unit.Replace("^-1", "⁻¹").Replace("^-3", "⁻³")})";
 }

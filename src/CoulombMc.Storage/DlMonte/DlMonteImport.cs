@@ -24,7 +24,9 @@ internal sealed class DlMonteImport
         string config = FileIn(folder, "CONFIG");
         CheckSpecies(StructureFormats.ReadFrame(config, 0));
 
-        WriteSystem(Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(jobPath))!, config));
+        // A relative path lets the job move with a CONFIG that lies near it.
+        string relative = Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(jobPath))!, config).Replace('\\', '/');
+        WriteSystem(relative.StartsWith("../../", StringComparison.Ordinal) ? Path.GetFullPath(config) : relative);
         WritePairs();
         WriteEnsemble();
         _control.Moves.All.ForEach(WriteMove);
