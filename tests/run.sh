@@ -40,7 +40,7 @@ run_lanes() {
     run_tests "vectors of at most $1 bits" tests/CoulombMc.Tests --filter Category=Lanes -e "COULOMBMC_WIDEST_VECTOR=$1" -e "$2"
 }
 
-check "packages" need_packages mpich openmpi-bin hdf5-tools python3-h5py shellcheck tmux
+check "packages" need_packages mpich openmpi-bin hdf5-tools python3-h5py shellcheck tmux chromium
 check "restore" dotnet restore --locked-mode -v quiet || finish
 check "format" dotnet format --verify-no-changes --no-restore
 check "shell scripts" shellcheck -x .ci/run tests/*.sh deploy/*.sh jobscripts/*
