@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using CoulombMc.Geometry;
+using CoulombMc.Simd;
 
 namespace CoulombMc.Energies;
 
@@ -39,11 +41,13 @@ internal sealed class Change
     }
 
     /// <summary>Adds an ion under a removed id, or under one from <see cref="Configuration.UnusedId"/>.</summary>
+    [MethodImpl(Jit.Inline)]
     public Change Add(int id, in Ion ion)
     {
         _added.Add(new Placement(id, ion));
         return this;
     }
 
+    [MethodImpl(Jit.Inline)]
     public Change Replace(int id, in Ion ion) => Remove(id).Add(id, ion);
 }

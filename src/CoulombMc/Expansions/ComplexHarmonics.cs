@@ -14,8 +14,6 @@ internal sealed class ComplexHarmonics(int terms)
 
     private readonly Complex[] _values = new Complex[terms * (terms + 1) / 2];
 
-    public int Terms => terms;
-
     /// <summary>Any order: X(n, −m) = (−1)^m conj X(n, m), and orders beyond the degree vanish.</summary>
     public Complex this[int n, int m]
     {
@@ -30,6 +28,8 @@ internal sealed class ComplexHarmonics(int terms)
 
     /// <summary>(2n − 1)!!</summary>
     public static double OddFactorial(int n) => OddFactorials[n];
+
+    public static double Factorial(int n) => Factorials[n];
 
     public static ComplexHarmonics Regular(int terms, Vec3 point)
     {

@@ -8,7 +8,7 @@ namespace CoulombMc.Expansions;
 internal readonly record struct Harmonic(int Degree, int Order, bool IsSine)
 {
     /// <summary>No expansion has more terms than this.</summary>
-    public const int MostTerms = 36;
+    public const int MostTerms = 40;
 
     /// <summary>Not a harmonic: the function r², which a periodic potential needs because its background carries charge.</summary>
     public static Harmonic Radial => new(2, -1, false);
@@ -21,16 +21,8 @@ internal readonly record struct Harmonic(int Degree, int Order, bool IsSine)
     /// <summary>Bit 0, 1 or 2 is set if mirroring x, y or z changes the sign.</summary>
     public int Parity => IsRadial ? 0 : ((Order + (IsSine ? 1 : 0)) & 1) | (IsSine ? 2 : 0) | ((Degree - Order) & 1) << 2;
 
-    public double Weight
-    {
-        get
-        {
-            double weight = Order == 0 ? 1 : 2;
-            for (int k = 1; k <= Degree; k++) weight *= (2.0 * k - 1) * (2 * k - 1);
-            for (int k = 2; k <= Degree + Order; k++) weight /= k <= Degree - Order ? (double)k * k : k;
-            return weight;
-        }
-    }
+    public double Weight =>
+        (Order == 0 ? 1 : 2) * Math.Pow(ComplexHarmonics.OddFactorial(Degree), 2) / (ComplexHarmonics.Factorial(Degree - Order) * ComplexHarmonics.Factorial(Degree + Order));
 
     /// <summary>The order in which the recurrences produce them: by order, then by degree, cosine before sine.</summary>
     public static IEnumerable<Harmonic> InKernelOrder(int terms)

@@ -3,6 +3,12 @@ using CoulombMc.Simd;
 
 namespace CoulombMc.Expansions;
 
+/// <summary>How a translation's elements are stored for the kernel that will apply it.</summary>
+/// <param name="IsPushed">From one source to many targets, rather than from many sources to one target.</param>
+/// <param name="IsSingle">As floats. Reading the elements is most of a translation's cost.</param>
+/// <param name="RowsPerGroup">How many of the source's rows fill a register: two if it holds 16 numbers.</param>
+internal readonly record struct Packing(bool IsPushed, bool IsSingle, int RowsPerGroup = 1);
+
 /// <summary>
 /// A translation that also serves its mirror images. Mirroring an axis changes the sign of the elements that join harmonics of
 /// unlike parity along it. So the matrix is split into up to eight parts by that difference, each part is applied once, and
@@ -13,53 +19,64 @@ internal sealed unsafe class MirroredTranslation
 {
     private const int Classes = ParityLayout.Classes;
 
-    private readonly double[] _storage;
+    private readonly byte[] _storage;
 
     /// <param name="layout">Of source and target.</param>
     /// <param name="element">The translation that is not mirrored.</param>
     /// <param name="mirroredAxes">A bit for each axis along which the mirror image is another translation.</param>
-    /// <param name="isPushed">Whether it will go from one source to many targets, or the other way round.</param>
-    /// <param name="negligible">Rows are cut where all elements, times the typical size of their harmonics, fall below this.</param>
-    /// <param name="typicalRadius">The distance from a cell's centre at which those sizes are taken.</param>
+    /// <param name="packing">How to store it.</param>
+    /// <param name="significance">For each slot, the typical size of its harmonic over the root of the size that is negligible in a product.</param>
     [MethodImpl(Jit.Kernel)]
-    public MirroredTranslation(ParityLayout layout, TranslationElement element, int mirroredAxes, bool isPushed, double negligible, double typicalRadius)
+    public MirroredTranslation(ParityLayout layout, TranslationElement element, int mirroredAxes, Packing packing, double[] significance)
     {
         Mirrors = [.. Enumerable.Range(0, Classes).Where(bits => (bits & ~mirroredAxes) == 0)];
-        double[] sizes = [.. Enumerable.Range(0, layout.Size).Select(slot =>
-            layout[slot] is { } harmonic ? Math.Sqrt(harmonic.IsRadial ? 1 : harmonic.Weight) * Math.Pow(typicalRadius, harmonic.Degree) : 0)];
-
-        int tile = Mirrors.Length * Classes;
-        double[] dense = new double[layout.Rows * layout.Rows * tile];
-        int[] lengths = new int[layout.Rows];
-        for (int index = 0; index < dense.Length; index++)
+        IsSingle = packing.IsSingle;
+        int tile = Mirrors.Length * Classes, rows = layout.Rows, group = packing.RowsPerGroup;
+        double[] dense = new double[rows * rows * tile];
+        int[] lengths = new int[rows];
+        for (int row = 0, index = 0; row < rows; row++)
         {
-            int row = index / tile / layout.Rows, column = index / tile % layout.Rows, lane = index % Classes, otherLane = lane ^ Mirrors[index % tile / Classes];
-            int target = row * Classes + (isPushed ? lane : otherLane), source = column * Classes + (isPushed ? otherLane : lane);
-            if (layout[target] is not { } to || layout[source] is not { } from) continue;
-            dense[index] = element(to, from);
-            if (Math.Abs(dense[index]) * sizes[target] * sizes[source] > negligible) lengths[row] = column + 1;
+            for (int column = 0; column < rows; column++)
+            {
+                for (int i = 0; i < tile; i++, index++)
+                {
+                    int lane = i % Classes, otherLane = lane ^ Mirrors[i / Classes];
+                    int target = row * Classes + (packing.IsPushed ? lane : otherLane), source = column * Classes + (packing.IsPushed ? otherLane : lane);
+                    if (layout[target] is not { } to || layout[source] is not { } from) continue;
+                    dense[index] = element(to, from);
+                    if (Math.Abs(dense[index]) * significance[target] * significance[source] > 1) lengths[row] = column + 1;
+                }
+            }
         }
         // A staircase keeps a symmetric matrix symmetric, so that ΔU stays the difference of an energy.
-        for (int row = layout.Rows - 2; row >= 0; row--) lengths[row] = Math.Max(lengths[row], lengths[row + 1]);
-        RowLengths = [.. lengths.TakeWhile(length => length > 0)];
-        Columns = lengths[0];
-        ElementCount = lengths.Sum() * tile;
+        for (int row = rows - 2; row >= 0; row--) lengths[row] = Math.Max(lengths[row], lengths[row + 1]);
+        RowLengths = [.. lengths.TakeWhile(length => length > 0).Select(length => (length + group - 1) / group)];
+        ElementCount = RowLengths.Sum() * group * tile;
 
-        _storage = GC.AllocateArray<double>(ElementCount + Classes, pinned: true);
-        Elements = (double*)(((nint)Unsafe.AsPointer(ref _storage[0]) + 63) & -64);
-        for (int row = 0, filled = 0; row < RowLengths.Length; filled += RowLengths[row++] * tile)
-            dense.AsSpan(row * layout.Rows * tile, RowLengths[row] * tile).CopyTo(new Span<double>(Elements + filled, ElementCount - filled));
+        _storage = GC.AllocateArray<byte>(ElementCount * (IsSingle ? sizeof(float) : sizeof(double)) + 64, pinned: true);
+        Elements = (void*)(((nint)Unsafe.AsPointer(ref _storage[0]) + 63) & -64);
+        for (int row = 0, start = 0; row < RowLengths.Length; start += RowLengths[row++] * group * tile)
+        {
+            for (int i = 0; i < lengths[row] * tile; i++)
+            {
+                int column = i / tile, part = i % tile / Classes;
+                int place = start + ((column / group * Mirrors.Length + part) * group + column % group) * Classes + i % Classes;
+                if (IsSingle) ((float*)Elements)[place] = (float)dense[row * rows * tile + i];
+                else ((double*)Elements)[place] = dense[row * rows * tile + i];
+            }
+        }
     }
 
     /// <summary>The sets of axes to mirror, as bits; the first is none. They are also the differences of parity that name the parts.</summary>
     public int[] Mirrors { get; }
 
+    /// <summary>For each row of the target, how many groups of the source's rows matter. They never rise.</summary>
     public int[] RowLengths { get; }
-
-    public int Columns { get; }
 
     public int ElementCount { get; }
 
-    /// <summary>By row, column, part and class.</summary>
-    public double* Elements { get; }
+    public bool IsSingle { get; }
+
+    /// <summary>By target row, source group, part, row of the group, and class.</summary>
+    public void* Elements { get; }
 }

@@ -27,7 +27,8 @@ internal sealed unsafe class ParityLayout
         int[] filled = new int[Classes];
         foreach (Harmonic harmonic in Harmonic.InKernelOrder(terms).Prepend(Harmonic.Radial).OrderBy(one => one.Degree))
             slots[harmonic] = filled[harmonic.Parity]++ * Classes + harmonic.Parity;
-        Rows = filled.Max();
+        // An even number, since the widest register holds two.
+        Rows = (filled.Max() + 1) & ~1;
         _bySlot = new Harmonic?[Size];
         foreach ((Harmonic harmonic, int slot) in slots) _bySlot[slot] = harmonic;
         _harmonics = new RegularHarmonics(terms, harmonic => slots[harmonic]);

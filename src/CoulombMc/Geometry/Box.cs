@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Simd;
+
 namespace CoulombMc.Geometry;
 
 /// <summary>The simulation cell: periodic, or a hard wall in free space. Lengths are in Å.</summary>
@@ -53,8 +56,10 @@ internal sealed class Box
     /// <summary>The reciprocal vector of an axis, without the factor 2π.</summary>
     public Vec3 Reciprocal(int axis) => axis == 0 ? _reciprocalA : axis == 1 ? _reciprocalB : _reciprocalC;
 
+    [MethodImpl(Jit.Inline)]
     public Vec3 CartesianVector(Vec3 fractional) => fractional.X * A + fractional.Y * B + fractional.Z * C;
 
+    [MethodImpl(Jit.Inline)]
     public Vec3 FractionalVector(Vec3 cartesian) => new(_reciprocalA.Dot(cartesian), _reciprocalB.Dot(cartesian), _reciprocalC.Dot(cartesian));
 
     public Vec3 CartesianPoint(Vec3 fractional) => Origin + CartesianVector(fractional);
@@ -65,14 +70,17 @@ internal sealed class Box
     /// Brings fractional coordinates into the cell: wraps them into [0, 1) if it is periodic,
     /// and otherwise returns false if they lie outside the walls.
     /// </summary>
+    [MethodImpl(Jit.Inline)]
     public bool TryPlace(Vec3 fractional, out Vec3 inside)
     {
         inside = IsPeriodic ? Wrap(fractional) : fractional;
         return inside.X >= 0 && inside.Y >= 0 && inside.Z >= 0 && inside.X <= 1 && inside.Y <= 1 && inside.Z <= 1;
     }
 
+    [MethodImpl(Jit.Inline)]
     public static Vec3 Wrap(Vec3 fractional) => new(Wrap(fractional.X), Wrap(fractional.Y), Wrap(fractional.Z));
 
+    [MethodImpl(Jit.Inline)]
     private static double Wrap(double coordinate)
     {
         double wrapped = coordinate - Math.Floor(coordinate);

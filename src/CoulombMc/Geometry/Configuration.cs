@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Simd;
+
 namespace CoulombMc.Geometry;
 
 /// <summary>
@@ -55,6 +58,7 @@ internal sealed class Configuration
     }
 
     /// <summary>Replaces the ion with this id, or inserts one under an id from <see cref="UnusedId"/>.</summary>
+    [MethodImpl(Jit.Inline)]
     public void Set(int id, in Ion ion)
     {
         while (id >= IdLimit) AppendGap();

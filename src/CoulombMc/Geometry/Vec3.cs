@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using CoulombMc.Simd;
+
 namespace CoulombMc;
 
 /// <summary>A point or a vector in three dimensions.</summary>
@@ -19,24 +22,32 @@ public readonly record struct Vec3(double X, double Y, double Z)
     internal bool IsFinite => double.IsFinite(X) && double.IsFinite(Y) && double.IsFinite(Z);
 
     /// <summary>The sum of two vectors.</summary>
+    [MethodImpl(Jit.Inline)]
     public static Vec3 operator +(Vec3 a, Vec3 b) => new(a.X + b.X, a.Y + b.Y, a.Z + b.Z);
 
     /// <summary>The difference of two vectors.</summary>
+    [MethodImpl(Jit.Inline)]
     public static Vec3 operator -(Vec3 a, Vec3 b) => new(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
 
     /// <summary>A vector scaled by a number.</summary>
+    [MethodImpl(Jit.Inline)]
     public static Vec3 operator *(double scale, Vec3 a) => new(scale * a.X, scale * a.Y, scale * a.Z);
 
+    [MethodImpl(Jit.Inline)]
     internal double Dot(Vec3 other) => X * other.X + Y * other.Y + Z * other.Z;
 
     internal Vec3 Cross(Vec3 other) => new(Y * other.Z - Z * other.Y, Z * other.X - X * other.Z, X * other.Y - Y * other.X);
 
     /// <summary>The product, component by component.</summary>
+    [MethodImpl(Jit.Inline)]
     internal Vec3 Times(Vec3 other) => new(X * other.X, Y * other.Y, Z * other.Z);
 
+    [MethodImpl(Jit.Inline)]
     internal Vec3 Over(Vec3 other) => new(X / other.X, Y / other.Y, Z / other.Z);
 
+    [MethodImpl(Jit.Inline)]
     internal Vec3 Floor() => new(Math.Floor(X), Math.Floor(Y), Math.Floor(Z));
 
+    [MethodImpl(Jit.Inline)]
     internal Vec3 Round() => new(Math.Round(X), Math.Round(Y), Math.Round(Z));
 }

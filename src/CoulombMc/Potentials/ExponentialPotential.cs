@@ -50,12 +50,12 @@ internal sealed class ExponentialPotential(BornMayerHuggins form) : PairPotentia
 internal readonly unsafe struct ExponentialKernel<TLanes> : IPairKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
 {
     [MethodImpl(Jit.Inline)]
-    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes>
+    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes>
     {
         TLanes second = inverse * inverse;
         TLanes exponent = TLanes.Fma(squared * inverse, TLookup.Get(row, PairParameter.ExponentSlope, species), TLookup.Get(row, PairParameter.ExponentAtZero, species));
         TLanes dispersion = TLanes.Fma(second, TLookup.Get(row, PairParameter.DispersionEighth, species), TLookup.Get(row, PairParameter.DispersionSixth, species));
-        return TLanes.Fma(TLookup.Get(row, PairParameter.Prefactor, species), LaneMath.Exp2(exponent), second * second * (second * dispersion));
+        return TLanes.Fma(TLookup.Get(row, PairParameter.Prefactor, species), LaneMath.Exp2(exponent), TLanes.Fma(second * second, second * dispersion, plus));
     }
 
     [MethodImpl(Jit.Inline)]

@@ -103,7 +103,7 @@ internal sealed class ForceField
         Pair pair = this[first, second];
         row.Clear();
         row[(int)PairParameter.CoreSquared] = Math.Pow(pair.Core / unit, 2);
-        row[(int)PairParameter.Shift] = pair.Shift;
+        row[(int)PairParameter.Shift] = -pair.Shift;
         row[(int)PairParameter.TableNumber] = first * SpeciesCount + second;
         pair.Potential?.WriteParameters(row, unit);
     }

@@ -3,10 +3,11 @@ using CoulombMc.Simd;
 
 namespace CoulombMc.Potentials;
 
-/// <summary>A pair form on a register of neighbours at once, without cutoff or shift.</summary>
+/// <summary>A pair form on a register of neighbours at once, without its cutoff.</summary>
 internal unsafe interface IPairKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
 {
-    TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes>;
+    /// <summary>u(r) + plus, since a fused addition is free.</summary>
+    TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes>;
 
     /// <summary>−r u′(r).</summary>
     TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes>;
@@ -15,7 +16,7 @@ internal unsafe interface IPairKernel<TLanes> where TLanes : unmanaged, ILanes<T
 /// <summary>For ions that have cores and no more.</summary>
 internal readonly unsafe struct CoresOnly<TLanes> : IPairKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
 {
-    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes> => default;
+    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes> => plus;
 
     public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes> => default;
 }
@@ -25,8 +26,8 @@ internal readonly unsafe struct KernelSum<TLanes, TFirst, TSecond>(TFirst first,
     where TLanes : unmanaged, ILanes<TLanes> where TFirst : struct, IPairKernel<TLanes> where TSecond : struct, IPairKernel<TLanes>
 {
     [MethodImpl(Jit.Inline)]
-    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes> =>
-        first.Energy<TLookup>(row, species, squared, inverse) + second.Energy<TLookup>(row, species, squared, inverse);
+    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes> =>
+        first.Energy<TLookup>(row, species, squared, inverse, second.Energy<TLookup>(row, species, squared, inverse, plus));
 
     [MethodImpl(Jit.Inline)]
     public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes> =>

@@ -75,8 +75,8 @@ internal sealed class TablePotential : PairPotential
 internal readonly unsafe struct TableKernel<TLanes>(ForceField field) : IPairKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
 {
     [MethodImpl(Jit.Inline)]
-    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes> =>
-        Read(TLookup.Get(row, PairParameter.TableNumber, species), squared * inverse * TLookup.Get(row, PairParameter.TableScale, species), virial: false);
+    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes> =>
+        Read(TLookup.Get(row, PairParameter.TableNumber, species), squared * inverse * TLookup.Get(row, PairParameter.TableScale, species), virial: false) + plus;
 
     [MethodImpl(Jit.Inline)]
     public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes> =>

@@ -18,6 +18,9 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
 
     static abstract TSelf Of(double value);
 
+    /// <summary>Loads a register of doubles from as many floats.</summary>
+    static abstract TSelf Widen(float* values);
+
     /// <summary>a × b + c, fused where the processor can.</summary>
     static abstract TSelf Fma(TSelf a, TSelf b, TSelf c);
 
@@ -30,6 +33,15 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
     /// <summary><paramref name="value"/> where a &lt; b, and zero elsewhere even if it is not finite there.</summary>
     static abstract TSelf WhereLess(TSelf a, TSelf b, TSelf value);
 
+    /// <summary>A bit for each lane where a &lt; b.</summary>
+    static abstract uint LanesWhereLess(TSelf a, TSelf b);
+
+    /// <summary>
+    /// Appends the chosen lanes of <paramref name="value"/> to a register whose first <paramref name="filled"/> lanes are in use, and
+    /// lets them run over into the next. Lanes beyond the last appended may be overwritten.
+    /// </summary>
+    static abstract void Append(TSelf* register, TSelf* following, int filled, TSelf value, uint lanes);
+
     /// <summary>2ⁿ, for the whole number n that adding <see cref="LaneMath.RoundingShift"/> has left in the low bits.</summary>
     static abstract TSelf PowerOfTwo(TSelf shifted);
 
@@ -40,6 +52,4 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
     static abstract TSelf LookupPart(TSelf table, TSelf indices, int part);
 
     static abstract double Sum(TSelf a);
-
-    static abstract bool AnyNegative(TSelf a);
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 
@@ -71,6 +72,14 @@ internal static unsafe class LaneMath
     {
         if (TLanes.IsSingle) ((int*)to)[toLane] = ((int*)from)[fromLane];
         else ((long*)to)[toLane] = ((long*)from)[fromLane];
+    }
+
+    /// <summary><see cref="ILanes{TSelf}.Append"/> for processors that cannot compress a register.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static void AppendOneByOne<TLanes>(TLanes* register, TLanes* following, int filled, TLanes value, uint lanes) where TLanes : unmanaged, ILanes<TLanes>
+    {
+        for (; lanes != 0; lanes &= lanes - 1, filled++)
+            CopyLane(&value, BitOperations.TrailingZeroCount(lanes), filled < TLanes.Count ? register : following, filled & (TLanes.Count - 1));
     }
 
     /// <summary>How many registers hold this many numbers.</summary>

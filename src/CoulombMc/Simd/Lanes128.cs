@@ -26,6 +26,9 @@ internal readonly struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes128<T>> w
     public static Lanes128<T> Of(double value) => new(typeof(T) == typeof(float) ? Vector128.Create((float)value).As<float, T>() : Vector128.Create(value).As<double, T>());
 
     [MethodImpl(Jit.Inline)]
+    public static unsafe Lanes128<T> Widen(float* values) => new(Vector128.WidenLower(Vector128.CreateScalarUnsafe(*(double*)values).AsSingle()).As<double, T>());
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes128<T> Fma(Lanes128<T> a, Lanes128<T> b, Lanes128<T> c) => new(typeof(T) == typeof(float)
         ? Vector128.MultiplyAddEstimate(a._value.AsSingle(), b._value.AsSingle(), c._value.AsSingle()).As<float, T>()
         : Vector128.MultiplyAddEstimate(a._value.AsDouble(), b._value.AsDouble(), c._value.AsDouble()).As<double, T>());
@@ -44,6 +47,13 @@ internal readonly struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes128<T>> w
         new(Vector128.ConditionalSelect(Vector128.LessThan(a._value, b._value), value._value, Vector128<T>.Zero));
 
     [MethodImpl(Jit.Inline)]
+    public static uint LanesWhereLess(Lanes128<T> a, Lanes128<T> b) => Vector128.LessThan(a._value, b._value).ExtractMostSignificantBits();
+
+    [MethodImpl(Jit.Inline)]
+    public static unsafe void Append(Lanes128<T>* register, Lanes128<T>* following, int filled, Lanes128<T> value, uint lanes) =>
+        LaneMath.AppendOneByOne(register, following, filled, value, lanes);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes128<T> PowerOfTwo(Lanes128<T> shifted) =>
         new(typeof(T) == typeof(float) ? (shifted._value.AsInt32() << 23).As<int, T>() : (shifted._value.AsInt64() << 52).As<long, T>());
 
@@ -60,7 +70,4 @@ internal readonly struct Lanes128<T>(Vector128<T> value) : ILanes<Lanes128<T>> w
 
     [MethodImpl(Jit.Inline)]
     public static double Sum(Lanes128<T> a) => typeof(T) == typeof(float) ? Vector128.Sum(a._value.AsSingle()) : Vector128.Sum(a._value.AsDouble());
-
-    [MethodImpl(Jit.Inline)]
-    public static bool AnyNegative(Lanes128<T> a) => Vector128.LessThanAny(a._value, Vector128<T>.Zero);
 }

@@ -26,6 +26,9 @@ internal readonly struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>> w
     public static Lanes256<T> Of(double value) => new(typeof(T) == typeof(float) ? Vector256.Create((float)value).As<float, T>() : Vector256.Create(value).As<double, T>());
 
     [MethodImpl(Jit.Inline)]
+    public static unsafe Lanes256<T> Widen(float* values) => new(Vector256.WidenLower(Vector128.Load(values).ToVector256Unsafe()).As<double, T>());
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes256<T> Fma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) => new(typeof(T) == typeof(float)
         ? Vector256.MultiplyAddEstimate(a._value.AsSingle(), b._value.AsSingle(), c._value.AsSingle()).As<float, T>()
         : Vector256.MultiplyAddEstimate(a._value.AsDouble(), b._value.AsDouble(), c._value.AsDouble()).As<double, T>());
@@ -44,6 +47,13 @@ internal readonly struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>> w
         new(Vector256.ConditionalSelect(Vector256.LessThan(a._value, b._value), value._value, Vector256<T>.Zero));
 
     [MethodImpl(Jit.Inline)]
+    public static uint LanesWhereLess(Lanes256<T> a, Lanes256<T> b) => Vector256.LessThan(a._value, b._value).ExtractMostSignificantBits();
+
+    [MethodImpl(Jit.Inline)]
+    public static unsafe void Append(Lanes256<T>* register, Lanes256<T>* following, int filled, Lanes256<T> value, uint lanes) =>
+        LaneMath.AppendOneByOne(register, following, filled, value, lanes);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes256<T> PowerOfTwo(Lanes256<T> shifted) =>
         new(typeof(T) == typeof(float) ? (shifted._value.AsInt32() << 23).As<int, T>() : (shifted._value.AsInt64() << 52).As<long, T>());
 
@@ -60,7 +70,4 @@ internal readonly struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>> w
 
     [MethodImpl(Jit.Inline)]
     public static double Sum(Lanes256<T> a) => typeof(T) == typeof(float) ? Vector256.Sum(a._value.AsSingle()) : Vector256.Sum(a._value.AsDouble());
-
-    [MethodImpl(Jit.Inline)]
-    public static bool AnyNegative(Lanes256<T> a) => Vector256.LessThanAny(a._value, Vector256<T>.Zero);
 }

@@ -27,6 +27,11 @@ internal readonly struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes512<T>> w
     public static Lanes512<T> Of(double value) => new(typeof(T) == typeof(float) ? Vector512.Create((float)value).As<float, T>() : Vector512.Create(value).As<double, T>());
 
     [MethodImpl(Jit.Inline)]
+    public static unsafe Lanes512<T> Widen(float* values) => new((Avx512F.IsSupported
+        ? Avx512F.ConvertToVector512Double(Vector256.Load(values))
+        : Vector512.WidenLower(Vector256.Load(values).ToVector512Unsafe())).As<double, T>());
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes512<T> Fma(Lanes512<T> a, Lanes512<T> b, Lanes512<T> c) => new(typeof(T) == typeof(float)
         ? Vector512.MultiplyAddEstimate(a._value.AsSingle(), b._value.AsSingle(), c._value.AsSingle()).As<float, T>()
         : Vector512.MultiplyAddEstimate(a._value.AsDouble(), b._value.AsDouble(), c._value.AsDouble()).As<double, T>());
@@ -42,19 +47,41 @@ internal readonly struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes512<T>> w
     public static Lanes512<T> InverseSqrt(Lanes512<T> a)
     {
         if (!Avx512F.IsSupported) return new(Vector512<T>.One / Vector512.Sqrt(a._value));
-        Lanes512<T> guess = new(IsSingle
-            ? Avx512F.ReciprocalSqrt14(a._value.AsSingle()).As<float, T>()
-            : Avx512F.ReciprocalSqrt14(a._value.AsDouble()).As<double, T>());
-        Lanes512<T> scaled = a * guess;
-        Lanes512<T> error = new(IsSingle
-            ? Avx512F.FusedMultiplyAddNegated(scaled._value.AsSingle(), guess._value.AsSingle(), Vector512<float>.One).As<float, T>()
-            : Avx512F.FusedMultiplyAddNegated(scaled._value.AsDouble(), guess._value.AsDouble(), Vector512<double>.One).As<double, T>());
-        return Fma(guess * error, IsSingle ? Of(0.5) : Fma(error, Of(0.375), Of(0.5)), guess);
+        if (typeof(T) == typeof(float))
+        {
+            Vector512<float> rough = Avx512F.ReciprocalSqrt14(a._value.AsSingle());
+            Vector512<float> miss = Avx512F.FusedMultiplyAddNegated(a._value.AsSingle() * rough, rough, Vector512<float>.One);
+            return new(Avx512F.FusedMultiplyAdd(rough * 0.5f, miss, rough).As<float, T>());
+        }
+        Vector512<double> guess = Avx512F.ReciprocalSqrt14(a._value.AsDouble());
+        Vector512<double> error = Avx512F.FusedMultiplyAddNegated(a._value.AsDouble() * guess, guess, Vector512<double>.One);
+        Vector512<double> series = Avx512F.FusedMultiplyAdd(error, Vector512.Create(0.375), Vector512.Create(0.5));
+        return new(Avx512F.FusedMultiplyAdd(guess * error, series, guess).As<double, T>());
     }
 
     [MethodImpl(Jit.Inline)]
     public static Lanes512<T> WhereLess(Lanes512<T> a, Lanes512<T> b, Lanes512<T> value) =>
         new(Vector512.ConditionalSelect(Vector512.LessThan(a._value, b._value), value._value, Vector512<T>.Zero));
+
+    [MethodImpl(Jit.Inline)]
+    public static uint LanesWhereLess(Lanes512<T> a, Lanes512<T> b) => (uint)Vector512.LessThan(a._value, b._value).ExtractMostSignificantBits();
+
+    [MethodImpl(Jit.Inline)]
+    public static unsafe void Append(Lanes512<T>* register, Lanes512<T>* following, int filled, Lanes512<T> value, uint lanes)
+    {
+        if (!Avx512F.IsSupported)
+        {
+            LaneMath.AppendOneByOne(register, following, filled, value, lanes);
+            return;
+        }
+        // In 32-bit words, so that one sequence serves both precisions: compress, then rotate into place.
+        int words = sizeof(T) / sizeof(uint);
+        Vector512<uint> index = Vector512<uint>.Indices, start = Vector512.Create((uint)(filled * words));
+        Vector512<uint> isChosen = Vector512.Equals(Avx512F.ShiftRightLogicalVariable(Vector512.Create(lanes), words == 1 ? index : index >>> 1) & Vector512<uint>.One, Vector512<uint>.One);
+        Vector512<uint> rotated = Avx512F.PermuteVar16x32(Avx512F.Compress(Vector512<uint>.Zero, isChosen, value._value.AsUInt32()), index - start);
+        *(Vector512<uint>*)register = Vector512.ConditionalSelect(Vector512.LessThan(index, start), *(Vector512<uint>*)register, rotated);
+        *(Vector512<uint>*)following = rotated;
+    }
 
     [MethodImpl(Jit.Inline)]
     public static Lanes512<T> PowerOfTwo(Lanes512<T> shifted) =>
@@ -73,7 +100,4 @@ internal readonly struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes512<T>> w
 
     [MethodImpl(Jit.Inline)]
     public static double Sum(Lanes512<T> a) => typeof(T) == typeof(float) ? Vector512.Sum(a._value.AsSingle()) : Vector512.Sum(a._value.AsDouble());
-
-    [MethodImpl(Jit.Inline)]
-    public static bool AnyNegative(Lanes512<T> a) => Vector512.LessThanAny(a._value, Vector512<T>.Zero);
 }

@@ -20,6 +20,8 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
 
     public static OneLane Of(double value) => new(value);
 
+    public static unsafe OneLane Widen(float* values) => new(*values);
+
     [MethodImpl(Jit.Inline)]
     public static OneLane Fma(OneLane a, OneLane b, OneLane c) => new(a._value * b._value + c._value);
 
@@ -31,6 +33,10 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
 
     public static OneLane WhereLess(OneLane a, OneLane b, OneLane value) => a._value < b._value ? value : default;
 
+    public static uint LanesWhereLess(OneLane a, OneLane b) => a._value < b._value ? 1u : 0;
+
+    public static unsafe void Append(OneLane* register, OneLane* following, int filled, OneLane value, uint lanes) => *register = value;
+
     public static OneLane PowerOfTwo(OneLane shifted) => new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(shifted._value) << 52));
 
     public static OneLane Lookup(OneLane table, OneLane indices) => table;
@@ -39,6 +45,4 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
         (int)BitConverter.DoubleToInt64Bits(indices._value) == 2 * part ? table : default;
 
     public static double Sum(OneLane a) => a._value;
-
-    public static bool AnyNegative(OneLane a) => a._value < 0;
 }

@@ -104,7 +104,7 @@ internal sealed class CellwisePass(ILeafSolver solver, Configuration ions)
             _mobileSeen += _mobileSlots.Count;
             _stepsByLeafEnd = (long)(((Int128)_steps * _mobileSeen + _roundingOffset) / _mobile);
         }
-        solver.Visit(_leaf);
+        solver.Visit(_leaf, isWalk: true);
     }
 
     [MethodImpl(Jit.Kernel)]

@@ -18,40 +18,49 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
     private readonly TreeShape _shape;
     private readonly CellTranslation[] _root, _interactionList;
     private readonly MirroredTranslation _upward, _downward;
-    private readonly Translator<TLanes> _translator;
+    private readonly Puller<TLanes> _puller;
+    private readonly int _registers;
+    private readonly double* _scratch;
+
+    // For each level: room for the local expansions of eight siblings, a bit for each that is formed, and the one on the path.
     private readonly double* _locals;
+    private readonly int[] _formed, _onPath;
 
     // By level and cell: the number of its multipole, or 0 if it is empty.
     private readonly int[][] _numbers;
-    private double* _multipoles;
+    private TLanes* _multipoles;
     private int _capacity;
 
     public CellwiseTree(TreeShape shape, int terms)
     {
         _shape = shape;
-        CellOperators operators = shape.Operators(terms, terms - Knobs.Extra);
+        CellOperators operators = shape.Operators(terms);
         Layout = operators.Layout;
-        _root = operators.Root(shape.Size(0), shape.IsPeriodic, isPushed: false);
-        _interactionList = shape.Depth > 0 ? operators.InteractionList() : [];
-        (_upward, _downward) = operators.BetweenLevels();
-        _translator = new Translator<TLanes>(Layout, _arena);
-        _locals = _arena.Allocate<double>((shape.Depth + 1) * Layout.Size);
+        _root = operators.Root(shape.Size(0), shape.IsPeriodic, Puller<TLanes>.Packing);
+        _interactionList = shape.Depth > 0 ? operators.InteractionList(Puller<TLanes>.Packing) : [];
+        (_upward, _downward) = operators.BetweenLevels(Puller<TLanes>.Packing);
+        _puller = new Puller<TLanes>(Layout, Children, _arena);
+        _registers = Layout.Size / TLanes.Count;
+        _scratch = _arena.Allocate<double>(Layout.Size);
+        _locals = _arena.Allocate<double>((shape.Depth + 1) * Children * Layout.Size);
+        _formed = new int[shape.Depth + 2];
+        _onPath = new int[shape.Depth + 1];
         _numbers = [.. Enumerable.Range(0, shape.Depth + 1).Select(level => new int[shape.Size(level).Volume])];
     }
 
     public ParityLayout Layout { get; }
 
     /// <summary>The local expansion of the cell on the current path.</summary>
-    public double* Local(int level) => _locals + level * Layout.Size;
+    public double* Local(int level) => Local(level, _onPath[level]);
 
     /// <summary>Null for an empty cell.</summary>
-    [MethodImpl(Jit.Inline)]
-    public double* Multipole(int level, Int3 cell) => Numbered(_numbers[level][_shape.Size(level).IndexOf(cell)]);
+    public TLanes* Multipole(int level, Int3 cell) => Numbered(_numbers[level][_shape.Size(level).IndexOf(cell)]);
 
     /// <summary>Makes room for the occupied leaves, has each filled, and passes their multipoles up.</summary>
     public void Build(Func<int, bool> isOccupied, Action<Int3> fillLeaf)
     {
         int count = 0;
+        Array.Clear(_formed);
         for (int level = 0; level < _shape.Depth; level++) Array.Clear(_numbers[level]);
         for (int level = _shape.Depth; level >= 0; level--)
         {
@@ -65,7 +74,7 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
         if (count > _capacity)
         {
             _multipoleArena.Free();
-            _multipoles = _multipoleArena.Allocate<double>((long)(_capacity = count + count / 8) * Layout.Size);
+            _multipoles = _multipoleArena.Allocate<TLanes>((long)(_capacity = count + count / 8) * _registers);
         }
         for (int level = _shape.Depth; level >= 0; level--)
         {
@@ -78,45 +87,36 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
         }
     }
 
+    public void SetLeafMultipole(Int3 leaf, double* multipole) => Convert(multipole, Multipole(_shape.Depth, leaf));
+
     /// <summary>M2M: a cell's multipole from its children's.</summary>
     [MethodImpl(Jit.Kernel)]
     public void Refresh(int level, Int3 cell)
     {
-        double** children = stackalloc double*[Children];
-        for (int mirror = 0; mirror < Children; mirror++)
-            children[mirror] = Multipole(level + 1, (cell << 1) + new Int3(~mirror & 1, ~mirror >> 1 & 1, ~mirror >> 2 & 1));
-        _translator.BeginPull();
-        _translator.Pull(_upward, children);
-        _translator.EndPull(Multipole(level, cell));
+        TLanes** children = stackalloc TLanes*[Children];
+        for (int mirror = 0; mirror < Children; mirror++) children[mirror] = Multipole(level + 1, Child(cell, mirror));
+        _puller.Begin(0);
+        _puller.Pull(0, _upward, children);
+        _puller.End(0, _scratch);
+        Convert(_scratch, Multipole(level, cell));
     }
 
-    /// <summary>L2L and M2L: forms the local expansion of a cell whose parent is on the current path.</summary>
-    [MethodImpl(Jit.Kernel)]
-    public void Enter(int level, Int3 cell)
+    /// <summary>
+    /// Puts a cell on the path, below its parent. No sibling is in the interaction list of another, so a walk that will visit them all
+    /// has theirs formed <paramref name="withSiblings"/>: each matrix is then read once for eight cells. The bits are the same either way.
+    /// </summary>
+    public void Enter(int level, Int3 cell, bool withSiblings)
     {
-        double** sources = stackalloc double*[Children];
-        _translator.BeginPull();
-        if (level > 0)
-        {
-            for (int mirror = 0; mirror < Children; mirror++) sources[mirror] = null;
-            sources[(~cell.X & 1) | (~cell.Y & 1) << 1 | (~cell.Z & 1) << 2] = Local(level - 1);
-            _translator.Pull(_downward, sources);
-        }
-        Int3 size = _shape.Size(level), parent = cell >> 1;
-        int[] numbers = _numbers[level];
-        bool isPeriodic = _shape.IsPeriodic;
-        foreach (CellTranslation translation in level == 0 ? _root : _interactionList)
-        {
-            Int3[] offsets = translation.Offsets;
-            for (int i = 0; i < offsets.Length; i++)
-            {
-                Int3 source = cell + offsets[i];
-                bool isListed = (level == 0 || new Int3(3, 3, 3).Contains((source >> 1) - parent + new Int3(1, 1, 1))) && (isPeriodic || size.Contains(source));
-                sources[i] = isListed ? Numbered(numbers[size.IndexOf(size.Wrap(source))]) : null;
-            }
-            _translator.Pull(translation.Translation, sources);
-        }
-        _translator.EndPull(Local(level));
+        int mirror = _onPath[level] = level == 0 ? 0 : (~cell.X & 1) | (~cell.Y & 1) << 1 | (~cell.Z & 1) << 2;
+        _formed[level + 1] = 0;
+        if (level > 0 && (_formed[level] >> mirror & 1) != 0) return;
+
+        Span<(int Mirror, Int3 Cell)> cells = stackalloc (int, Int3)[Children];
+        int count = 0;
+        cells[count++] = (mirror, cell);
+        for (int other = 0; other < Children && level > 0 && withSiblings; other++)
+            if (other != mirror && Multipole(level, Child(cell >> 1, other)) != null) cells[count++] = (other, Child(cell >> 1, other));
+        FormLocals(level, cells[..count]);
     }
 
     public void Dispose()
@@ -125,6 +125,71 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
         _multipoleArena.Dispose();
     }
 
+    /// <summary>Mirror 0 is the child on the high side of every axis.</summary>
+    private static Int3 Child(Int3 parent, int mirror) => (parent << 1) + new Int3(~mirror & 1, ~mirror >> 1 & 1, ~mirror >> 2 & 1);
+
+    private double* Local(int level, int mirror) => _locals + (level * Children + mirror) * Layout.Size;
+
+    /// <summary>L2L and M2L.</summary>
+    [MethodImpl(Jit.Kernel)]
+    private void FormLocals(int level, ReadOnlySpan<(int Mirror, Int3 Cell)> cells)
+    {
+        Int3 size = _shape.Size(level);
+        int reach = level == 0 ? size.Max : 3, span = 2 * reach + 1;
+        int* layers = stackalloc int[cells.Length * 3 * span];
+        TLanes** sources = stackalloc TLanes*[Children];
+        if (level > 0) Convert(Local(level - 1), (TLanes*)_scratch);
+        for (int i = 0; i < cells.Length; i++)
+        {
+            ListSourceLayers(level, cells[i].Cell.X, size.X, size.Y * size.Z, reach, layers + 3 * i * span + reach);
+            ListSourceLayers(level, cells[i].Cell.Y, size.Y, size.Z, reach, layers + (3 * i + 1) * span + reach);
+            ListSourceLayers(level, cells[i].Cell.Z, size.Z, 1, reach, layers + (3 * i + 2) * span + reach);
+            _puller.Begin(i);
+            for (int mirror = 0; mirror < Children; mirror++) sources[mirror] = level > 0 && mirror == cells[i].Mirror ? (TLanes*)_scratch : null;
+            _puller.Pull(i, _downward, sources);
+        }
+
+        int[] numbers = _numbers[level];
+        foreach (CellTranslation translation in level == 0 ? _root : _interactionList)
+        {
+            Int3[] offsets = translation.Offsets;
+            for (int i = 0; i < cells.Length; i++)
+            {
+                int* xs = layers + 3 * i * span + reach, ys = xs + span, zs = ys + span;
+                for (int mirror = 0; mirror < offsets.Length; mirror++)
+                {
+                    int index = xs[offsets[mirror].X] + ys[offsets[mirror].Y] + zs[offsets[mirror].Z];
+                    sources[mirror] = index < 0 ? null : Numbered(numbers[index]);
+                }
+                _puller.Pull(i, translation.Translation, sources);
+            }
+        }
+
+        for (int i = 0; i < cells.Length; i++)
+        {
+            _puller.End(i, Local(level, cells[i].Mirror));
+            _formed[level] |= 1 << cells[i].Mirror;
+        }
+    }
+
+    /// <summary>What each offset along an axis adds to a source's index: far below zero beyond a wall, or beyond the parent's neighbours.</summary>
+    [MethodImpl(Jit.Kernel)]
+    private void ListSourceLayers(int level, int cell, int size, int stride, int reach, int* layers)
+    {
+        for (int offset = -reach; offset <= reach; offset++)
+        {
+            int layer = cell + offset;
+            bool isListed = (level == 0 || Math.Abs((layer >> 1) - (cell >> 1)) <= 1) && (_shape.IsPeriodic || (uint)layer < (uint)size);
+            layers[offset] = isListed ? Int3.Wrap(layer, size) * stride : int.MinValue / 4;
+        }
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    private void Convert(double* expansion, TLanes* source)
+    {
+        for (int i = 0, size = Layout.Size; i < size; i++) LaneMath.Write(source, i, expansion[i]);
+    }
+
     [MethodImpl(Jit.Inline)]
-    private double* Numbered(int number) => number == 0 ? null : _multipoles + (long)(number - 1) * Layout.Size;
+    private TLanes* Numbered(int number) => number == 0 ? null : _multipoles + (long)(number - 1) * _registers;
 }

@@ -16,8 +16,8 @@ internal interface ILeafSolver : IDisposable
     /// <summary>The ids of a leaf's ions, in rising order. A place in this list is a slot.</summary>
     ReadOnlySpan<int> Ids(Int3 leaf);
 
-    /// <summary>Leaves the current leaf and enters another. Going depth first makes the work of a whole pass that of one FMM pass.</summary>
-    void Visit(Int3 leaf);
+    /// <summary>Leaves the current leaf and enters another. <paramref name="isWalk"/> says that the visits go depth first, which makes the work of all that of one FMM pass.</summary>
+    void Visit(Int3 leaf, bool isWalk);
 
     /// <summary><see cref="Energy.Forbidden"/> if the ion would leave the leaf.</summary>
     Energy Propose(int slot, in Ion before, Vec3 position);

@@ -10,19 +10,20 @@ using CoulombMc.Simd;
 
 namespace CoulombMc.Electrostatics.Cellwise;
 
-/// <typeparam name="TLanes">Doubles, for the translations.</typeparam>
-/// <typeparam name="TNear">Doubles or floats, for the ions.</typeparam>
+/// <typeparam name="TLanes">Doubles.</typeparam>
+/// <typeparam name="TNear">Doubles or floats, for the ions and the translations.</typeparam>
 internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLanes : unmanaged, ILanes<TLanes> where TNear : unmanaged, ILanes<TNear>
 {
     private const string StoredRoot = "electrostatics/pass/root_local", StoredImages = "electrostatics/pass/own_images";
 
     private readonly Arena _arena = new();
     private readonly CellGrid _grid;
-    private readonly CellwiseTree<TLanes> _tree;
+    private readonly CellwiseTree<TNear> _tree;
+    private readonly PackedLocal<TLanes> _leafLocal;
     private readonly OwnImages<TLanes>? _ownImages;
     private readonly CellStore<TNear> _store;
     private readonly ParameterRows<TNear> _rows;
-    private readonly Neighbourhood<TNear> _neighbours;
+    private readonly GatheredLeaf<TNear> _gathered;
     private readonly NeighbourLoop<TNear> _loop;
     private readonly TNear* _sums;
     private readonly double _perUnit;
@@ -38,11 +39,12 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         _grid = new CellGrid(box, plan.Leaves);
         Shape = new TreeShape(_grid, plan.Depth);
         _perUnit = 1 / Shape.Unit(plan.Depth);
-        _tree = new CellwiseTree<TLanes>(Shape, plan.Terms);
+        _tree = new CellwiseTree<TNear>(Shape, plan.Terms);
+        _leafLocal = new PackedLocal<TLanes>(_tree.Layout, _arena);
         _ownImages = box.IsPeriodic ? new OwnImages<TLanes>(Shape, plan.OwnImageTerms, _arena) : null;
         _store = new CellStore<TNear>(_grid, field);
         _rows = new ParameterRows<TNear>(field, _arena);
-        _neighbours = new Neighbourhood<TNear>(_store);
+        _gathered = new GatheredLeaf<TNear>(_store);
         _loop = NeighbourLoop<TNear>.Create<ForMove>(_rows, NearCoulomb.AdjacentCells);
         _sums = _arena.Allocate<TNear>(_tree.Layout.Harmonics.Count);
     }
@@ -64,10 +66,10 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         return new ReadOnlySpan<int>(cell.Ids, cell.Count);
     }
 
-    public void Visit(Int3 leaf)
+    public void Visit(Int3 leaf, bool isWalk)
     {
-        EnterPath(leaf, LeavePath(leaf));
-        GatherNeighbours(leaf);
+        EnterPath(leaf, LeavePath(leaf), isWalk);
+        PrepareTrials(leaf);
     }
 
     [MethodImpl(Jit.Kernel)]
@@ -77,11 +79,11 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         if (to.Cell != from.Cell) return Energy.Forbidden;
         Vec3 start = from.Offset.Times(_grid.Cell.Lengths), end = to.Offset.Times(_grid.Cell.Lengths);
 
-        _store.Hide(_cell, slot);
-        double far = _perUnit * _tree.Layout.Evaluate(_tree.Local(Shape.Depth), _perUnit * start, -before.Charge, _perUnit * end, before.Charge)
-            + (_ownImages?.Propose(from, to, before.Charge) ?? 0);
-        Energy near = _loop.Run(_neighbours, new Probe(start, before.Charge, before.Species), new Probe(end, before.Charge, before.Species));
-        _store.Write(_cell, slot, _cell.Ids[slot], before, from.Offset);
+        CellStore<TNear>.Cell own = _gathered.Own;
+        _store.Hide(own, slot);
+        double far = _perUnit * before.Charge * _leafLocal.Difference(_perUnit * start, _perUnit * end) + (_ownImages?.Propose(from, to, before.Charge) ?? 0);
+        Energy near = _loop.Run(_gathered.Neighbours, new Probe(start, before.Charge, before.Species), new Probe(end, before.Charge, before.Species));
+        _store.Write(own, slot, own.Ids[slot], before, from.Offset);
         return near.IsForbidden ? near : new Energy(near.Coulomb + far, near.ShortRange);
     }
 
@@ -90,6 +92,7 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
     {
         GridPoint to = _grid.Locate(position);
         _store.Write(_cell, slot, _cell.Ids[slot], before, to.Offset);
+        _store.Write(_gathered.Own, slot, _cell.Ids[slot], before, to.Offset);
         _ownImages?.Accept(_grid.Locate(before.Position), to, before.Charge);
         _leafHasChanged = true;
     }
@@ -100,10 +103,10 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         for (int index = 0; index < _grid.Size.Volume; index++)
         {
             Int3 leaf = DepthFirst.Leaf(Shape, index);
-            double* multipole = _tree.Multipole(Shape.Depth, leaf), local = _tree.Local(Shape.Depth);
+            TNear* multipole = _tree.Multipole(Shape.Depth, leaf);
             if (multipole == null) continue;
-            EnterPath(leaf, LeavePath(leaf));
-            for (int i = 0; i < _tree.Layout.Size; i++) energy += multipole[i] * local[i];
+            EnterPath(leaf, LeavePath(leaf), isWalk: true);
+            for (int i = 0; i < _tree.Layout.Size; i++) energy += LaneMath.Read(multipole, i) * _tree.Local(Shape.Depth)[i];
         }
         return 0.5 * energy * _perUnit;
     }
@@ -122,14 +125,15 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
     {
         _tree.Layout.Import(snapshot.Doubles(StoredRoot), _tree.Local(0), 1);
         _ownImages?.Layout.Import(snapshot.Doubles(StoredImages), _ownImages.Field, 1);
-        EnterPath(leaf, 1);
-        GatherNeighbours(leaf);
+        EnterPath(leaf, 1, isWalk: true);
+        PrepareTrials(leaf);
     }
 
     public void Dispose()
     {
         _tree.Dispose();
         _store.Dispose();
+        _gathered.Dispose();
         _arena.Dispose();
     }
 
@@ -148,17 +152,18 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         return shared;
     }
 
-    private void EnterPath(Int3 leaf, int firstLevel)
+    private void EnterPath(Int3 leaf, int firstLevel, bool isWalk)
     {
         if (firstLevel == 0) _ownImages?.EnterRootCell();
-        for (int level = firstLevel; level <= Shape.Depth; level++) _tree.Enter(level, leaf >> (Shape.Depth - level));
+        for (int level = firstLevel; level <= Shape.Depth; level++) _tree.Enter(level, leaf >> (Shape.Depth - level), isWalk);
         _leaf = leaf;
     }
 
-    private void GatherNeighbours(Int3 leaf)
+    private void PrepareTrials(Int3 leaf)
     {
         _cell = _store[_grid.Size.IndexOf(leaf)];
-        _neighbours.Gather(leaf, NearCoulomb.AdjacentCells, _rows.Range);
+        _leafLocal.Pack(_tree.Local(Shape.Depth));
+        _gathered.Gather(leaf, _rows.Range);
     }
 
     /// <summary>P2M.</summary>
@@ -176,9 +181,10 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
             layout.Harmonics.Accumulate(_sums, x, y, z, block->Charge);
             radial = TNear.Fma(block->Charge, LaneMath.LengthSquared(x, y, z), radial);
         }
-        double* multipole = _tree.Multipole(Shape.Depth, leaf);
+        double* multipole = stackalloc double[layout.Size];
         new Span<double>(multipole, layout.Size).Clear();
         layout.Harmonics.Reduce(_sums, multipole);
         multipole[ParityLayout.RadialSlot] = TNear.Sum(radial);
+        _tree.SetLeafMultipole(leaf, multipole);
     }
 }

@@ -46,7 +46,7 @@ internal sealed unsafe class OwnImages<TLanes> where TLanes : unmanaged, ILanes<
     {
         new Span<double>(_change, Layout.Size).Clear();
         Layout.Deposit(_change, InRootCell(from), -charge, InRootCell(to), charge);
-        Translator<TLanes>.AddUnmirrored(_ontoItself, _change, Field);
+        Pusher<TLanes>.AddUnmirrored(_ontoItself, _change, Field);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -36,7 +36,26 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     public double Convergence(SolverPlan plan)
     {
         Vec3 cell = Box.Lengths.Over(plan.Root.ToVec3());
-        return 0.27 * cell.Length / cell.Min;
+        return 0.25 * cell.Length / cell.Min;
+    }
+
+    /// <summary>
+    /// A perfect lattice flatters the expansions: its errors cancel, and stop doing so after one sweep. So a run gets no fewer terms
+    /// than ions shaken by one step need, whatever was measured on its start.
+    /// </summary>
+    public int FewestTerms(SolverPlan plan) =>
+        workload.DisplacementShare > 0 ? TermsFor(plan, Math.Min(0.5, 2.4 * workload.MaxStep / system.Spacing)) : ElectrostaticsSettings.FewestTerms;
+
+    /// <summary>
+    /// The errors of the ions around a leaf add at random, and a short move feels only their change over its length.
+    /// The factor is fitted to charges in random places, whose <paramref name="disorder"/> is 1.
+    /// </summary>
+    private int TermsFor(SolverPlan plan, double disorder)
+    {
+        double width = Math.Cbrt(Box.Volume / plan.Leaves.Volume), reach = workload.NonLocalShare > 0 ? 1 : Math.Min(1, 3 * workload.MaxStep / width);
+        double errorOfNoTerms = 0.18 * disorder * reach * system.CouplingLength / width * Math.Sqrt(Math.Max(1, system.IonsWithin(Math.Pow(width, 3))));
+        double terms = Math.Ceiling(Math.Log(settings.Tolerance / errorOfNoTerms) / Math.Log(Convergence(plan)));
+        return (int)Math.Clamp(terms, ElectrostaticsSettings.FewestTerms, ElectrostaticsSettings.MostTerms);
     }
 
     private Int3 SearchGrid(double range) => CellGrid.SizeFor(Box, Math.Max(0.45 * range, 2.7 * system.Spacing), Math.Min(MostLeaves, 64.0 * system.Count));
@@ -71,11 +90,7 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     private SolverPlan Sized(SolverPlan plan)
     {
         double width = Math.Cbrt(Box.Volume / plan.Leaves.Volume), tolerance = settings.Tolerance;
-        // The errors of the ions around a leaf add at random. A short move feels only their change over its length.
-        double reach = workload.NonLocalShare > 0 ? 1 : Math.Min(1, 3 * workload.MaxStep / width);
-        double errorOfNoTerms = Knobs2.C * system.CouplingLength / width * Math.Sqrt(Math.Max(1, system.IonsWithin(Math.Pow(width, 3)))) * reach;
-        double expected = Math.Ceiling(Math.Log(tolerance / errorOfNoTerms) / Math.Log(Convergence(plan)));
-        plan = plan with { Terms = settings.Terms ?? (int)Math.Clamp(expected, ElectrostaticsSettings.FewestTerms + 2, ElectrostaticsSettings.MostTerms) };
+        plan = plan with { Terms = settings.Terms ?? Math.Max(TermsFor(plan, disorder: 0.5), FewestTerms(plan)) };
         if (plan.Method != CoulombMethod.Cellwise) return plan;
 
         // The moves accepted in a root cell shift its images' field at random; each term follows a further 1/k of that.
@@ -85,9 +100,4 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
         double rounding = 4e-7 * system.CouplingLength / system.Spacing;
         return plan with { OwnImageTerms = (int)Math.Clamp(ownTerms, 2, ElectrostaticsSettings.MostTerms), IsSingle = rounding < tolerance / 5 && plan.Terms <= 16 };
     }
-}
-
-internal static class Knobs2
-{
-    public static double C = 0.3;
 }

@@ -22,7 +22,7 @@ internal sealed class ErrorGauge
 {
     private const int RemovedIons = 256, TrialsPerShift = 32;
 
-    /// <summary>A trial this far uphill is never accepted, so the rounding of its pair energy does not matter.</summary>
+    /// <summary>A trial this many kT uphill is never accepted, so the rounding of its pair energy does not matter.</summary>
     private const double Prohibitive = 30;
 
     private readonly Configuration _ions;
@@ -115,7 +115,7 @@ internal sealed class ErrorGauge
                 Int3 leaf = leaves.Shape.Leaves.Locate(_ions[id].Position).Cell;
                 int slot = leaves.Ids(leaf).IndexOf(id);
                 if (slot < 0) continue;
-                leaves.Visit(leaf);
+                leaves.Visit(leaf, isWalk: false);
                 Energy priced = leaves.Propose(slot, _ions[id], trial.Change.Added[0].Ion.Position);
                 foreach (double error in ErrorOf(trial, priced with { Coulomb = InElectronVolts(solver, priced.Coulomb) })) yield return error;
             }
@@ -130,7 +130,7 @@ internal sealed class ErrorGauge
         {
             Ion ion = _ions[change.Removed[0]];
             GridPoint point = leaves.Shape.Leaves.Locate(ion.Position);
-            leaves.Visit(point.Cell);
+            leaves.Visit(point.Cell, isWalk: false);
             double far = ownImages.Energy([new Source(point, ion.Charge)]) - ion.Charge * leaves.FarPotential(ion.Position);
             return InElectronVolts(solver, solver.Terms.ProposeNear(change).Coulomb + far);
         };

@@ -49,7 +49,7 @@ internal static class SolverPlanner
             solver = new Hamiltonian(ions, field, plan, threads);
             if (IsExact(solver)) break;
             gauge ??= new ErrorGauge(ions, field, workload.ThermalEnergy, settings.Tolerance, trials, withTotal: true);
-            (solver, error, bool holds) = new AccuracySearch(gauge, settings, workload, candidates.Convergence(plan)).From(solver);
+            (solver, error, bool holds) = new AccuracySearch(gauge, settings, workload, candidates.Convergence(plan), candidates.FewestTerms(plan)).From(solver);
             if (holds || choice == ranked.Length - 1) break;
             solver.Dispose();
             error = default;

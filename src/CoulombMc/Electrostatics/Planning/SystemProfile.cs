@@ -15,7 +15,9 @@ internal sealed class SystemProfile
         Field = field;
         Count = Math.Max(ions.Count, FewestIons);
         Density = DensityAroundIons(ions, Count / Box.Volume);
-        CouplingLength = field.CoulombFactor * field.LargestCharge * field.LargestCharge / thermalEnergy;
+        double squares = 0;
+        foreach (ref readonly Ion ion in ions.Slots) squares += ion.Charge * ion.Charge;
+        CouplingLength = field.CoulombFactor * (squares > 0 ? squares / ions.Count : field.LargestCharge * field.LargestCharge) / thermalEnergy;
     }
 
     public Box Box { get; }
@@ -27,7 +29,7 @@ internal sealed class SystemProfile
     /// <summary>As the ions see it: that of the droplet or slab, not of the box around it.</summary>
     public double Density { get; }
 
-    /// <summary>The distance at which the two largest charges have an energy of kT.</summary>
+    /// <summary>The distance at which two typical charges have an energy of kT.</summary>
     public double CouplingLength { get; }
 
     public double Spacing => 1 / Math.Cbrt(Density);

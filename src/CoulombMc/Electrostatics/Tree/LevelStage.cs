@@ -90,6 +90,7 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
 
     private static int SiblingNumber(Int3 cell) => (cell.X & 1) << 2 | (cell.Y & 1) << 1 | cell.Z & 1;
 
+    [MethodImpl(Jit.Inline)]
     private double* BlockOf(Int3 parent) => _coefficients + (long)_parents.IndexOf(parent) * Siblings * Columns;
 
     /// <summary>A block holds all coefficients of its first register of siblings, then those of the next.</summary>

@@ -13,21 +13,21 @@ internal sealed unsafe class RootStage<TLanes> : TreeStage where TLanes : unmana
 {
     private readonly ParityLayout _layout;
     private readonly CellTranslation[] _translations;
-    private readonly Translator<TLanes> _translator;
+    private readonly Pusher<TLanes> _pusher;
     private readonly double* _locals, _change;
 
     public RootStage(TreeShape shape, int terms, Arena arena) : base(shape, 0)
     {
         // Both ends of a root translation are truncated, where the levels truncate only one.
-        CellOperators operators = shape.Operators(terms + Knobs.Extra, terms);
+        CellOperators operators = shape.Operators(terms, extraTerms: 1);
         _layout = operators.Layout;
-        _translations = operators.Root(Size, shape.IsPeriodic, isPushed: true);
-        _translator = new Translator<TLanes>(_layout, arena);
+        _translations = operators.Root(Size, shape.IsPeriodic, operators.Pushed);
+        _pusher = new Pusher<TLanes>(_layout, arena);
         _locals = arena.Allocate<double>((long)Size.Volume * _layout.Size);
         _change = arena.Allocate<double>(_layout.Size);
     }
 
-    public override double Cost => 500 + 0.07 * _translations.Sum(one => one.Translation.ElementCount);
+    public override double Cost => 500 + 0.05 * _translations.Sum(one => one.Translation.ElementCount);
 
     public override int Columns => _layout.CanonicalSize;
 
@@ -66,7 +66,7 @@ internal sealed unsafe class RootStage<TLanes> : TreeStage where TLanes : unmana
     private void PushChange(Int3 cell)
     {
         double** targets = stackalloc double*[ParityLayout.Classes];
-        _translator.BeginPush(_change);
+        _pusher.Begin(_change);
         foreach (CellTranslation translation in _translations)
         {
             bool any = false;
@@ -76,7 +76,7 @@ internal sealed unsafe class RootStage<TLanes> : TreeStage where TLanes : unmana
                 targets[i] = Size.Contains(target) ? LocalOf(target) : null;
                 any |= targets[i] != null;
             }
-            if (any) _translator.Push(translation.Translation, targets);
+            if (any) _pusher.Push(translation.Translation, targets);
         }
         new Span<double>(_change, _layout.Size).Clear();
     }

@@ -30,14 +30,9 @@ internal sealed class TreeShape
     /// <summary>The length in which a level's expansions are written: the cube root of a cell's volume.</summary>
     public double Unit(int level) => _leafUnit * (1 << (Depth - level));
 
-    /// <summary>Translations of expansions with <paramref name="terms"/> terms, pruned to the accuracy that <paramref name="accuracyTerms"/> give.</summary>
-    public CellOperators Operators(int terms, int accuracyTerms) =>
-        new(Aspect, terms, Knobs.Prune * Math.Pow(0.2 * Aspect.Length / Aspect.Min * Knobs.Rate, accuracyTerms));
-}
-
-internal static class Knobs
-{
-    public static double Prune = double.Parse(Environment.GetEnvironmentVariable("PRUNE") ?? "0.03", System.Globalization.CultureInfo.InvariantCulture);
-    public static double Rate = double.Parse(Environment.GetEnvironmentVariable("RATE") ?? "1.1", System.Globalization.CultureInfo.InvariantCulture);
-    public static int Extra = int.Parse(Environment.GetEnvironmentVariable("EXTRA") ?? "1", System.Globalization.CultureInfo.InvariantCulture);
+    /// <summary>
+    /// Translations for a solver of <paramref name="terms"/> terms, whose own expansions may carry <paramref name="extraTerms"/> more. They are
+    /// pruned as far as costs next to no accuracy, which removes half to two thirds of their elements.
+    /// </summary>
+    public CellOperators Operators(int terms, int extraTerms = 0) => new(Aspect, terms + extraTerms, 0.2 * Math.Pow(0.22 * Aspect.Length / Aspect.Min, terms));
 }

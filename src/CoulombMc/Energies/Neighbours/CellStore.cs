@@ -79,8 +79,13 @@ internal sealed unsafe class CellStore<TLanes>(CellGrid grid, ForceField field) 
         ref Cell cell = ref _cells[grid.Size.IndexOf(place)];
         for (int slot = cell.SlotOf(id) + 1; slot < cell.Count; slot++) Copy(cell, slot, slot - 1);
         (int block, int lane) = Math.DivRem(--cell.Count, TLanes.Count);
+        Empty(cell.Blocks + block, lane);
+    }
+
+    public void Empty(IonBlock<TLanes>* block, int lane)
+    {
         IonBlock<TLanes> empty = EmptyBlock();
-        CopyLane(&empty, 0, cell.Blocks + block, lane);
+        CopyLane(&empty, 0, block, lane);
     }
 
     /// <summary>Puts an ion in a slot of the cell that it lies in.</summary>

@@ -111,13 +111,16 @@ internal sealed unsafe class NeighbourLoop<TLanes, TPurpose, TCoulomb, TPair, TL
         TCoulomb coulombKernel = coulomb;
         TPair pairKernel = pair;
 
-        foreach (ref readonly Segment<TLanes> segment in segments)
+        for (int i = 0; i < segments.Length; i++)
         {
+            ref readonly Segment<TLanes> segment = ref segments[i];
+            long ahead = (byte*)segments[Math.Min(i + 1, segments.Length - 1)].Start - (byte*)segment.Start;
             TLanes xA = TLanes.Of(first.Position.X - segment.Centre.X), xB = TLanes.Of(second.Position.X - segment.Centre.X);
             TLanes yA = TLanes.Of(first.Position.Y - segment.Centre.Y), yB = TLanes.Of(second.Position.Y - segment.Centre.Y);
             TLanes zA = TLanes.Of(first.Position.Z - segment.Centre.Z), zB = TLanes.Of(second.Position.Z - segment.Centre.Z);
             for (IonBlock<TLanes>* block = segment.Start, end = segment.End; block < end; block++)
             {
+                if (!TLanes.IsSingle && !TPurpose.IsTotal) PrefetchBlock((byte*)block + ahead);
                 TLanes x = block->X, y = block->Y, z = block->Z;
                 TLanes squaredA = LaneMath.LengthSquared(x - xA, y - yA, z - zA), squaredB = LaneMath.LengthSquared(x - xB, y - yB, z - zB);
                 TLanes inverseA = TLanes.InverseSqrt(squaredA), inverseB = TLanes.InverseSqrt(squaredB);
@@ -143,13 +146,24 @@ internal sealed unsafe class NeighbourLoop<TLanes, TPurpose, TCoulomb, TPair, TL
         }
         double pairs = TLanes.Sum(pairSum);
         // Just outside the smallest core, a twelfth power can overflow single precision.
-        return TLanes.AnyNegative(clearance) || !double.IsFinite(pairs) ? Energy.Forbidden : new Energy(TLanes.Sum(coulombSum), pairs);
+        return TLanes.LanesWhereLess(clearance, default) != 0 || !double.IsFinite(pairs) ? Energy.Forbidden : new Energy(TLanes.Sum(coulombSum), pairs);
+    }
+
+    /// <summary>A move in random order finds its cells in the last-level cache at best, and they are too short for the hardware to prefetch.</summary>
+    [MethodImpl(Jit.Inline)]
+    private static void PrefetchBlock(byte* block)
+    {
+        LaneMath.Prefetch(block);
+        if (TLanes.Count > 1) LaneMath.Prefetch(block + 64);
+        if (TLanes.Count > 2) LaneMath.Prefetch(block + 128);
+        if (TLanes.Count > 4) LaneMath.Prefetch(block + 192);
+        if (TLanes.Count > 4 && typeof(TLookup) != typeof(UniformLookup<TLanes>)) LaneMath.Prefetch(block + 256);
     }
 
     [MethodImpl(Jit.Inline)]
     private static TLanes PairTerm(TPair kernel, TLanes* row, TLanes species, TLanes squared, TLanes inverse) => TPurpose.IsVirial
         ? kernel.Virial<TLookup>(row, species, squared, inverse)
-        : kernel.Energy<TLookup>(row, species, squared, inverse) - TLookup.Get(row, PairParameter.Shift, species);
+        : kernel.Energy<TLookup>(row, species, squared, inverse, TLookup.Get(row, PairParameter.Shift, species));
 
     [MethodImpl(Jit.Inline)]
     private static TLanes UnlessSelf(TLanes squared, TLanes value) => TPurpose.IsTotal ? TLanes.WhereLess(default, squared, value) : value;

@@ -28,6 +28,14 @@ internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) wher
 
     public ReadOnlySpan<Segment<TLanes>> PairOnly => _pairOnly.Items;
 
+    /// <summary>Lists two runs that are already gathered.</summary>
+    public void Set(Segment<TLanes> both, Segment<TLanes> coulombOnly)
+    {
+        _both.Count = _coulombOnly.Count = _pairOnly.Count = 0;
+        _both.Append() = both;
+        _coulombOnly.Append() = coulombOnly;
+    }
+
     /// <summary>Lists the neighbours of the whole of a cell.</summary>
     public void Gather(Int3 cell, NearCoulomb coulomb, double pairRange, Shell shell = Shell.All) =>
         Gather(cell, new Vec3(-0.5, -0.5, -0.5), new Vec3(0.5, 0.5, 0.5), coulomb, pairRange, shell);
