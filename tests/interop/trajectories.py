@@ -1,8 +1,5 @@
 """MDAnalysis opens the H5MD segments of an extended run, and finds the frames and boxes that ASE finds in the XYZ of an unbroken one."""
 import glob
-import warnings
-
-warnings.simplefilter("ignore")
 
 import ase.io
 import MDAnalysis

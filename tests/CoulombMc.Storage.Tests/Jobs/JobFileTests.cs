@@ -174,6 +174,10 @@ public sealed class JobFileTests : IDisposable
     [Theory]
     [InlineData("1 8\n2 1\n2 0.1\n12 0\n", "pair.table:3: distances must")]
     [InlineData("1 8\n2 nan\n6 0.1\n12 0\n", "pair.table:2: 'nan'")]
+    [InlineData("r,u\nn/a,9\n1,8\n2,1\n6,0.1\n12,0\n", "pair.table:2: 'n/a'")]
+    [InlineData("1,8,7\n2,,1\n6,0.1,0\n12,0,0\n", "pair.table:2: ''")]
+    [InlineData("r (Å), u (kJ/mol)\n1,8\n2,1\n6,0.1\n12,0\n", "pair.table:1: this heading names 'kJ'")]
+    [InlineData("# DATE: 2020-06-10 UNITS: real\n1 8\n2 1\n6 0.1\n12 0\n", "pair.table:1: this heading names 'real'")]
     [InlineData("1 8\n12 0\n", "at least 4 rows")]
     [InlineData("1 1.5 8\n2 2.5 1\n3 6.5 0.1\n4 12 0\n", "number the rows")]
     public void A_bad_table_is_refused(string table, string cause)

@@ -56,7 +56,13 @@ internal static partial class Values
     public static ValueKind<long> Whole(long least, long most) => new(
         (entry, _) =>
         {
-            if (entry.Value is not long value && !(entry.Value is double real && Numbers.TryMakeWhole(real, out value))) throw entry.MustBe("a whole number");
+            long value = entry.Value switch
+            {
+                long whole => whole,
+                double real when Numbers.TryMakeWhole(real, out long whole) => whole,
+                string text when Numbers.TryParseWhole(text, out long whole) => whole,
+                _ => throw entry.MustBe("a whole number"),
+            };
             if (value < least || value > most) throw entry.MustBe(most < int.MaxValue ? $"between {least} and {most}" : value < least ? $"at least {least}" : $"at most {most}");
             return Resolve(entry, value, $"{value}");
         },
