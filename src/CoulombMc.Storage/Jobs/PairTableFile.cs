@@ -42,7 +42,7 @@ internal static partial class PairTableFile
     {
         string[] words = [.. Enumerable.Range(0, lines.Count).Select(field => lines[field].ToString())];
         string line = string.Join(' ', words);
-        char separator = line.Contains(';') ? ';' : words.Length == 1 || words[0].EndsWith(',') ? ',' : ' ';
+        char separator = line.Contains(';') ? ';' : words.Length <= 1 || words[0].EndsWith(',') ? ',' : ' ';
         string[] cells = [.. line.Split(separator, StringSplitOptions.TrimEntries).Select(cell => cell.Trim('"'))];
         return cells[..(Array.FindLastIndex(cells, cell => cell != "") + 1)];
     }

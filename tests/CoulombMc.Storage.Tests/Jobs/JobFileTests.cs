@@ -199,5 +199,9 @@ public sealed class JobFileTests : IDisposable
         Saving.AssertSurvivesDamage(FullJob.Text, 2000, bytes => JobFile.Load(_folder.Write("job.toml", bytes), [], JobPurpose.Run).ResolvedValues(1));
 
     [Fact]
+    public void A_damaged_table_is_read_or_refused() =>
+        Saving.AssertSurvivesDamage("# a note\nr u\n\n" + FullJob.Table, 500, bytes => PairTableFile.Read(_folder.Write("pair.table", bytes)));
+
+    [Fact]
     public void Deep_nesting_is_refused() => InputFolder.AssertRefused(() => _folder.Load("a = " + new string('[', 100_000)), "job.toml:1: ");
 }
