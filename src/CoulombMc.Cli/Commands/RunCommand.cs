@@ -1,6 +1,7 @@
 using System.CommandLine;
 using CoulombMc.Cli.Running;
 using CoulombMc.Mpi;
+using CoulombMc.Mpi.Communicators;
 using CoulombMc.Storage.Checkpoints;
 using CoulombMc.Storage.Jobs;
 using Microsoft.Extensions.DependencyInjection;
@@ -22,7 +23,9 @@ internal static class RunCommand
         {
             CancellationToken signalled = StopSignals.Listen();
             OutputFolder folder = arguments.GetValue(output) is { Length: > 0 } named ? new OutputFolder(named) : OutputFolder.DefaultFor(job.PathOf(arguments));
-            return Run(new Lazy<JobFile>(() => job.Load(arguments, JobPurpose.Run)), folder, signalled) switch
+            RunEnd end = Run(new Lazy<JobFile>(() => job.Load(arguments, JobPurpose.Run)), folder, signalled);
+            if (signalled.IsCancellationRequested && Launcher.Current is { IsHydra: true, Rank: 0 }) HydraExitCode.Preserve();
+            return end switch
             {
                 RunEnd.Finished => ExitCode.Finished,
                 RunEnd.Stopped => ExitCode.Stopped,

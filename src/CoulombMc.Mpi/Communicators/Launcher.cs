@@ -22,6 +22,9 @@ internal sealed record Launcher(string Name, Wiring Wiring, int Rank, int? Size)
     /// <summary>Whether this is Open MPI's own launcher, which gives each rank a pseudo-terminal.</summary>
     public bool IsOpenMpi { get; private init; }
 
+    /// <summary>Whether this is MPICH's own launcher.</summary>
+    public bool IsHydra { get; private init; }
+
     public bool IsFirstOnHost => (LocalRank ?? Rank) == 0;
 
     private int? LocalRank { get; init; }
@@ -41,7 +44,7 @@ internal sealed record Launcher(string Name, Wiring Wiring, int Rank, int? Size)
             return new("Open MPI's mpiexec", Wiring.Pmix, number("OMPI_COMM_WORLD_RANK") ?? 0, openMpiSize) { IsOpenMpi = true };
         int? tasks = number("SLURM_STEP_NUM_TASKS");
         if (number("PMI_SIZE") is int pmiSize)
-            return new("a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", Wiring.Pmi, number("PMI_RANK") ?? 0, pmiSize);
+            return new("a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", Wiring.Pmi, number("PMI_RANK") ?? 0, pmiSize) { IsHydra = number("MPI_LOCALRANKID") is not null };
         if (number("PMIX_RANK") is int pmixRank)
             return new("a PMIx launcher (srun --mpi=pmix)", Wiring.Pmix, pmixRank, tasks);
         // The shell that salloc opens is a step too, with an id from the range that Slurm reserves and that no int can hold.

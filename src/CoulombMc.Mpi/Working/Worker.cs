@@ -202,7 +202,7 @@ internal sealed class Worker : IDisposable
     private void LogNotes(Chain chain)
     {
         foreach (string note in chain.TakeNotes())
-            _request.Listener.Log(Rank, chain.Index == 0 ? Importance.Note : Importance.Detail, $"Chain {chain.Index} ({chain.Plan.Describe()}): {note}");
+            _request.Listener.Log(Rank, chain.Index == 0 ? Importance.Note : Importance.Detail, $"Chain {chain.Index}: {note}");
         if (_hasLackedCores || !chain.LacksCores) return;
         _hasLackedCores = true;
         _request.Listener.Log(Rank, Importance.Warning,

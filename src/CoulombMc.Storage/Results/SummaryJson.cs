@@ -35,6 +35,7 @@ internal static class SummaryJson
             json.WriteString("unit", "kT");
         });
         json.Number("drift", summary.Drift);
+        json.Number("mean_drift", summary.MeanDrift);
         json.Array("warnings", summary.Warnings, warning => json.WriteStringValue(warning.Text));
         WriteState(json, summary.States[0]);
         if (summary.RoundTrips is long roundTrips)

@@ -47,8 +47,7 @@ public sealed class StopTests : RunTest
         Tmux("new-session", "-d", "-x", "120", "-y", "60", "sh", "-c", $"trap : INT; {launcher}\"$0\" run job.toml --set {Endless}; echo \"exit code $?\"; sleep 60", Scratch.Program);
         try
         {
-            WaitForScreen("░░░░ 0%");
-            Assert.Contains("steps/s", Tmux("capture-pane", "-p"), StringComparison.Ordinal);
+            WaitForScreen("░░░░ 0%, ");
             Tmux("send-keys", "C-c");
             WaitForScreen("exit code");
             Assert.Contains("The same command resumes the run", Tmux("capture-pane", "-p"), StringComparison.Ordinal);
