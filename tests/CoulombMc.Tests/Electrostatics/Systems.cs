@@ -99,6 +99,13 @@ internal static class Systems
     public static SolverPlan Ewald(double cutoff = 0.6, double decay = 5.5, int cells = 2) =>
         new() { Method = CoulombMethod.Ewald, EwaldCutoff = cutoff, EwaldDecay = decay, Root = new Int3(cells, cells, cells) };
 
+    /// <summary>Ewald's sum to 1e-9, or the direct sum, for the same ions or a copy. <see cref="EverySolverTests"/> ties both to the plain sums.</summary>
+    public static Hamiltonian Exact(Hamiltonian solver, Configuration? ions = null)
+    {
+        var settings = new ElectrostaticsSettings { Method = solver.Ions.Box.IsPeriodic ? CoulombMethod.Ewald : CoulombMethod.Direct, Tolerance = 1e-8 };
+        return new Hamiltonian(ions ?? solver.Ions, solver.Field, SolverPlanner.Estimate(solver.Ions, solver.Field, settings, new Workload { ThermalEnergy = 1, DisplacementShare = 1 }));
+    }
+
     /// <summary>A solver as a run with displacements of ±<paramref name="step"/> would choose it.</summary>
     public static PlannedSolver Planned(Configuration ions, ElectrostaticsSettings settings, Interactions? interactions = null, double step = 0.25, int threads = 1) =>
         SolverPlanner.Choose(ions, Field(ions, interactions), settings, new Workload { ThermalEnergy = RoomTemperature, DisplacementShare = 1, MaxStep = step },

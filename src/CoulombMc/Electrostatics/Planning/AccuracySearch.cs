@@ -8,8 +8,7 @@ namespace CoulombMc.Electrostatics;
 /// <param name="settings">The tolerance, or the terms that override it.</param>
 /// <param name="workload">Says how displacements will be priced.</param>
 /// <param name="convergence">The factor by which one more term is expected to cut the error.</param>
-/// <param name="fewestTerms">However small the measured error.</param>
-internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings settings, Workload workload, double convergence, int fewestTerms)
+internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings settings, Workload workload, double convergence)
 {
     /// <summary>Takes over <paramref name="solver"/>, and returns it or a better one.</summary>
     public (Hamiltonian Solver, CoulombError Error, bool Holds) From(Hamiltonian solver)
@@ -17,7 +16,7 @@ internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings se
         (CoulombError error, double excess) = Measure(solver);
         if (solver.Plan.HasExpansions && settings.Terms is not null) return (solver, error, true);
 
-        int tooFew = fewestTerms - 1;
+        int tooFew = ElectrostaticsSettings.FewestTerms - 1;
         while (excess > 1 && Tighter(solver.Plan, excess) is { } tighter)
         {
             tooFew = solver.Plan.Terms;

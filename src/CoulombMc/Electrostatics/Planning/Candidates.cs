@@ -40,20 +40,13 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     }
 
     /// <summary>
-    /// A perfect lattice flatters the expansions: its errors cancel, and stop doing so after one sweep. So a run gets no fewer terms
-    /// than ions shaken by one step need, whatever was measured on its start.
-    /// </summary>
-    public int FewestTerms(SolverPlan plan) =>
-        workload.DisplacementShare > 0 ? TermsFor(plan, Math.Min(0.5, 2.4 * workload.MaxStep / system.Spacing)) : ElectrostaticsSettings.FewestTerms;
-
-    /// <summary>
     /// The errors of the ions around a leaf add at random, and a short move feels only their change over its length.
-    /// The factor is fitted to charges in random places, whose <paramref name="disorder"/> is 1.
+    /// The factor is half that fitted to charges in random places, since liquids and warm crystals are more orderly.
     /// </summary>
-    private int TermsFor(SolverPlan plan, double disorder)
+    private int ExpectedTerms(SolverPlan plan)
     {
         double width = Math.Cbrt(Box.Volume / plan.Leaves.Volume), reach = workload.NonLocalShare > 0 ? 1 : Math.Min(1, 3 * workload.MaxStep / width);
-        double errorOfNoTerms = 0.18 * disorder * reach * system.CouplingLength / width * Math.Sqrt(Math.Max(1, system.IonsWithin(Math.Pow(width, 3))));
+        double errorOfNoTerms = 0.09 * reach * system.CouplingLength / width * Math.Sqrt(Math.Max(1, system.IonsWithin(Math.Pow(width, 3))));
         double terms = Math.Ceiling(Math.Log(settings.Tolerance / errorOfNoTerms) / Math.Log(Convergence(plan)));
         return (int)Math.Clamp(terms, ElectrostaticsSettings.FewestTerms, ElectrostaticsSettings.MostTerms);
     }
@@ -90,7 +83,7 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     private SolverPlan Sized(SolverPlan plan)
     {
         double width = Math.Cbrt(Box.Volume / plan.Leaves.Volume), tolerance = settings.Tolerance;
-        plan = plan with { Terms = settings.Terms ?? Math.Max(TermsFor(plan, disorder: 0.5), FewestTerms(plan)) };
+        plan = plan with { Terms = settings.Terms ?? ExpectedTerms(plan) };
         if (plan.Method != CoulombMethod.Cellwise) return plan;
 
         // The moves accepted in a root cell shift its images' field at random; each term follows a further 1/k of that.

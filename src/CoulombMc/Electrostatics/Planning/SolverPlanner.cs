@@ -36,20 +36,17 @@ internal static class SolverPlanner
         var system = new SystemProfile(ions, field, workload.ThermalEnergy);
         var candidates = new Candidates(system, settings, workload);
         var cost = new CostModel(system, workload);
-        SolverPlan[] ranked = [.. MethodsFor(system, settings, workload).SelectMany(method => Cheapest(candidates.For(method), system, settings, cost)).OrderBy(cost.Step)];
-        if (ranked.Length == 0)
-            throw new BadInputException($"The box is too elongated for method \"{Name(settings.Method)}\". Use \"{(ions.Box.IsPeriodic ? "ewald" : "direct")}\".", MethodKey);
-
+        SolverPlan[] ranked = Rank(system, settings, workload);
         ErrorGauge? gauge = null;
         Hamiltonian solver;
         CoulombError error = default;
         for (int choice = 0; ; choice++)
         {
-            SolverPlan plan = ranked[choice] with { Shift = GridOrigin.AwayFromIons(ions, ranked[choice]), PlannedIons = ions.Count, PlannedLengths = ions.Box.Lengths };
+            SolverPlan plan = Placed(ranked[choice], ions);
             solver = new Hamiltonian(ions, field, plan, threads);
             if (IsExact(solver)) break;
             gauge ??= new ErrorGauge(ions, field, workload.ThermalEnergy, settings.Tolerance, trials, withTotal: true);
-            (solver, error, bool holds) = new AccuracySearch(gauge, settings, workload, candidates.Convergence(plan), candidates.FewestTerms(plan)).From(solver);
+            (solver, error, bool holds) = new AccuracySearch(gauge, settings, workload, candidates.Convergence(plan)).From(solver);
             if (holds || choice == ranked.Length - 1) break;
             solver.Dispose();
             error = default;
@@ -61,6 +58,10 @@ internal static class SolverPlanner
             : $"it is the cheapest that meets the tolerance, by the cost model's µs a step: {estimates}";
         return new PlannedSolver(solver, error, reason, cost.Step(solver.Plan) / 1000, BytesPerIon * ions.Count + (long)cost.ExpansionBytes(solver.Plan));
     }
+
+    /// <summary>The cost model's choice alone, with nothing built or measured.</summary>
+    public static SolverPlan Estimate(Configuration ions, ForceField field, ElectrostaticsSettings settings, Workload workload) =>
+        Placed(Rank(new SystemProfile(ions, field, workload.ThermalEnergy), settings, workload)[0], ions);
 
     /// <summary>Whether the box or the number of ions has changed so much that <see cref="Choose"/> should be called again. O(1).</summary>
     public static bool IsOutgrown(Hamiltonian hamiltonian)
@@ -84,21 +85,32 @@ internal static class SolverPlanner
         return BytesPerIon * ions + (hasExpansions ? (long)(16 * terms * terms * leaves * 8 / 7) : 0);
     }
 
+    /// <summary>The best plan of each method that the settings allow, cheapest first.</summary>
+    private static SolverPlan[] Rank(SystemProfile system, ElectrostaticsSettings settings, Workload workload)
+    {
+        var candidates = new Candidates(system, settings, workload);
+        var cost = new CostModel(system, workload);
+        bool Fits(SolverPlan plan) => settings.Levels is not null || cost.ExpansionBytes(plan) <= Math.Max(RoomForExpansions, BytesPerIon * system.Count);
+        SolverPlan[] ranked = [.. MethodsFor(system, settings, workload).SelectMany(method => candidates.For(method).Where(Fits).OrderBy(cost.Step).Take(1)).OrderBy(cost.Step)];
+        return ranked.Length > 0 ? ranked
+            : throw new BadInputException($"the box is too elongated for expansions; use method = \"{(system.Box.IsPeriodic ? "ewald" : "direct")}\"", MethodKey);
+    }
+
+    private static SolverPlan Placed(SolverPlan plan, Configuration ions) =>
+        plan with { Shift = GridOrigin.AwayFromIons(ions, plan), PlannedIons = ions.Count, PlannedLengths = ions.Box.Lengths };
+
     private static bool IsExact(Hamiltonian solver) => solver.Plan.Method is CoulombMethod.None or CoulombMethod.Direct;
 
     private static string Name(CoulombMethod method) => method.ToString().ToLowerInvariant();
-
-    private static IEnumerable<SolverPlan> Cheapest(IEnumerable<SolverPlan> plans, SystemProfile system, ElectrostaticsSettings settings, CostModel cost) =>
-        plans.Where(plan => settings.Levels is not null || cost.ExpansionBytes(plan) <= Math.Max(RoomForExpansions, BytesPerIon * system.Count)).OrderBy(cost.Step).Take(1);
 
     private static CoulombMethod[] MethodsFor(SystemProfile system, ElectrostaticsSettings settings, Workload workload)
     {
         Box box = system.Box;
         CoulombMethod method = settings.Method, exact = box.IsPeriodic ? CoulombMethod.Ewald : CoulombMethod.Direct;
         if (method is CoulombMethod.Ewald or CoulombMethod.Direct && method != exact)
-            throw new BadInputException($"Method \"{Name(method)}\" needs boundary = \"{(box.IsPeriodic ? "free" : "periodic")}\". The exact method for this box is \"{Name(exact)}\".", MethodKey);
+            throw new BadInputException($"method \"{Name(method)}\" needs boundary = \"{(box.IsPeriodic ? "free" : "periodic")}\"; the exact method for this box is \"{Name(exact)}\"", MethodKey);
         if (method is CoulombMethod.Local or CoulombMethod.Multipole or CoulombMethod.Cellwise && !box.IsOrthorhombic)
-            throw new BadInputException($"Method \"{Name(method)}\" needs an orthorhombic box, with its edges along x, y and z. This cell is triclinic or rotated, and runs with \"{Name(exact)}\".", MethodKey);
+            throw new BadInputException($"method \"{Name(method)}\" needs an orthorhombic box, with its edges along x, y and z; this cell is triclinic or rotated, and runs with \"{Name(exact)}\"", MethodKey);
         if (method != CoulombMethod.Auto) return [method];
         if (system.Field.LargestCharge == 0) return [CoulombMethod.None];
         if (!box.IsOrthorhombic) return [exact];

@@ -1,0 +1,161 @@
+using CoulombMc.Electrostatics;
+using CoulombMc.Energies;
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+using CoulombMc.Persistence;
+using Xunit.Abstractions;
+
+namespace CoulombMc.Tests.Electrostatics;
+
+public class CellwiseTests(ITestOutputHelper output)
+{
+    private const double Tolerance = 1e-3, Step = 0.25;
+
+    private static readonly bool[] Both = [true, true];
+
+    /// <summary>Every trial of many passes is priced by an exact solver that follows the same moves.</summary>
+    [Theory]
+    [InlineData(10, 10, 10, true, 0), InlineData(10, 10, 10, true, 2), InlineData(16, 16, 16, true, 3), InlineData(8, 8, 40, true, 0), InlineData(12, 12, 12, false, 0)]
+    public void Energy_changes_in_mid_pass_match_the_exact_sum_over_many_shifts(int x, int y, int z, bool isPeriodic, int levels)
+    {
+        using Hamiltonian solver = Planned(Systems.RockSalt(new Int3(x, y, z), 3.3, 0.3, isPeriodic: isPeriodic), levels == 0 ? null : levels);
+        double error = MeanErrorInPasses(solver, 30_000 / solver.Ions.Count);
+        output.WriteLine($"{solver.Plan.Describe()}, own images {solver.Plan.OwnImageTerms}: {error:0.0e0} kT");
+        Assert.InRange(error, 0, Tolerance);
+    }
+
+    [Fact]
+    public void That_test_would_notice_a_root_cell_that_did_not_follow_its_own_images()
+    {
+        Configuration ions = Systems.RockSalt(new Int3(10, 10, 10), 3.3, 0.3);
+        using var solver = new Hamiltonian(ions, Systems.Field(ions, Systems.PaperPairs), Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 0, 14) with { OwnImageTerms = 2 });
+        Assert.True(MeanErrorInPasses(solver, 10) > Tolerance);
+    }
+
+    /// <summary>
+    /// Errors of ΔU favour the moves they make too cheap, so the running energy sinks by about their variance per step. That is second order:
+    /// a missing term, such as the own images, would sink it a hundred times as fast.
+    /// </summary>
+    [Fact]
+    public void The_running_energy_has_no_first_order_drift()
+    {
+        using Hamiltonian solver = Planned(Systems.RockSalt(new Int3(10, 10, 10), 3.3, 0.3), null);
+        using Hamiltonian exact = Systems.Exact(solver);
+        var random = new Random(4);
+        const int blocks = 30, passes = 20;
+        double[] drifts = [.. Enumerable.Range(0, blocks).Select(_ =>
+        {
+            double running = exact.Recompute().Total + Enumerable.Range(0, passes).Sum(_ => Pass(solver, random).Sum());
+            return (running - exact.Recompute().Total) / (Systems.RoomTemperature * passes * solver.Ions.Count);
+        })];
+        double mean = drifts.Average(), error = Math.Sqrt(drifts.Sum(drift => (drift - mean) * (drift - mean)) / (blocks - 1) / blocks);
+        output.WriteLine($"drift {mean:0.0e0} ± {error:0.0e0} kT a step");
+        Assert.InRange(mean, -3 * error - 4 * Tolerance * Tolerance, 3 * error);
+    }
+
+    [Fact]
+    public void An_ideal_gas_stays_uniform_across_the_faces_of_leaves()
+    {
+        const int count = 2000, passes = 300, bins = 10, leaves = 4;
+        var random = new Random(5);
+        var ions = new Configuration(Box.Orthorhombic(new Vec3(400, 400, 400)), 2, [.. Enumerable.Range(0, count).Select(_ => new Ion(random.Uniform(), 0, 0))]);
+        using var solver = new Hamiltonian(ions, Systems.Field(ions), Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 1, 2));
+        double[] counts = new double[bins];
+        int crossings = 0;
+        for (int pass = 0; pass < passes; pass++)
+        {
+            int before = (int)(ions[0].Position.X * leaves);
+            Vec3 shift = random.Uniform();
+            solver.BeginPass(count, shift, random.NextDouble(), Both);
+            while (solver.StepsLeftInPass > 0) Trial(solver, random, step: 40);
+            crossings += before == (int)(ions[0].Position.X * leaves) ? 0 : 1;
+            // Counted in the grid of the pass just made, whose faces would show any ions that they had held back.
+            foreach (Ion ion in ions.Slots) counts[(int)(Box.Wrap(ion.Position + shift).X * leaves % 1 * bins)]++;
+        }
+        double expected = count * passes / bins;
+        Assert.InRange(counts.Sum(seen => (seen - expected) * (seen - expected) / expected), 0, MathNet.Numerics.Distributions.ChiSquared.InvCDF(bins - 1, 0.999));
+        Assert.True(crossings > 10);
+    }
+
+    [Theory, Trait("Category", "Lanes")]
+    [InlineData(true, true), InlineData(true, false), InlineData(false, true)]
+    public void A_pass_resumes_bit_for_bit_from_any_step(bool isPeriodic, bool isSingle)
+    {
+        Configuration ions = Systems.RockSalt(new Int3(10, 10, 10), 3.3, 0.3, isPeriodic: isPeriodic);
+        SolverPlan plan = Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 2, 6) with { IsSingle = isSingle };
+        using var unbroken = new Hamiltonian(ions.Clone(), Systems.Field(ions, Systems.PaperPairs), plan);
+        List<double> expected = Pass(unbroken, new Random(6)), resumed = [];
+
+        var random = new Random(6);
+        var solver = new Hamiltonian(ions, unbroken.Field, plan);
+        solver.BeginPass(ions.Count, random.Uniform(), random.NextDouble(), Both);
+        while (solver.StepsLeftInPass > 0)
+        {
+            if (resumed.Count % 97 == 0)
+            {
+                var saved = new Snapshot();
+                solver.Save(saved);
+                solver.Dispose();
+                solver = Hamiltonian.Restore(solver.Ions.Clone(), unbroken.Field, saved);
+            }
+            resumed.Add(Trial(solver, random, Step));
+        }
+        solver.Dispose();
+        Assert.Equal(expected, resumed);
+    }
+
+    [Fact]
+    public void A_pass_shares_its_steps_among_the_ions_that_may_move()
+    {
+        Ion[] some = [.. Systems.RockSalt(new Int3(6, 6, 6), 3.3).Slots.ToArray().Select((ion, id) => ion with { IsFrozen = id < 100 })];
+        var ions = new Configuration(Box.Orthorhombic(new Vec3(19.8, 19.8, 19.8)), 2, some);
+        using var solver = new Hamiltonian(ions, Systems.Field(ions), Systems.Tree(CoulombMethod.Cellwise, new Int3(3, 3, 3), 0, 4));
+        var random = new Random(7);
+        int[] picks = new int[some.Length];
+        for (int pass = 0; pass < 2000; pass++)
+        {
+            solver.BeginPass(29, random.Uniform(), random.NextDouble(), [true, false]);
+            while (solver.StepsLeftInPass > 0) picks[solver.NextInPass(random.NextDouble())]++;
+        }
+        // 58 ions share 58,000 steps: 1,000 each, give or take 32.
+        Assert.All(Enumerable.Range(0, some.Length), id => Assert.InRange(picks[id] - (id >= 100 && some[id].Species == 0 ? 1000 : 0), picks[id] == 0 ? 0 : -130, picks[id] == 0 ? 0 : 130));
+    }
+
+    private static Hamiltonian Planned(Configuration ions, int? levels) =>
+        Systems.Planned(ions, new ElectrostaticsSettings { Method = CoulombMethod.Cellwise, Tolerance = Tolerance, Levels = levels }, Systems.PaperPairs).Hamiltonian;
+
+    private static double MeanErrorInPasses(Hamiltonian solver, int passes)
+    {
+        using Hamiltonian exact = Systems.Exact(solver, solver.Ions.Clone());
+        var random = new Random(3);
+        var errors = new List<double>();
+        for (int pass = 0; pass < passes; pass++)
+        {
+            Pass(solver, random, (change, priced, isAccepted) =>
+            {
+                errors.Add(Math.Abs(priced.Total - exact.Propose(change).Total));
+                if (isAccepted) exact.Accept(change);
+            });
+        }
+        return errors.Average() / Systems.RoomTemperature;
+    }
+
+    private static List<double> Pass(Hamiltonian solver, Random random, Action<Change, Energy, bool>? watch = null)
+    {
+        var changes = new List<double>();
+        solver.BeginPass(solver.Ions.Count, random.Uniform(), random.NextDouble(), Both);
+        while (solver.StepsLeftInPass > 0) changes.Add(Trial(solver, random, Step, watch));
+        return changes;
+    }
+
+    /// <summary>One Metropolis step; returns the change of energy, zero if rejected.</summary>
+    private static double Trial(Hamiltonian solver, Random random, double step, Action<Change, Energy, bool>? watch = null)
+    {
+        Change change = Systems.Displace(solver.Ions, solver.NextInPass(random.NextDouble()), random.Within(step));
+        Energy priced = solver.Propose(change);
+        bool isAccepted = random.NextDouble() < Math.Exp(-priced.Total / Systems.RoomTemperature);
+        if (!priced.IsForbidden) watch?.Invoke(change, priced, isAccepted);
+        if (isAccepted) solver.Accept(change);
+        return isAccepted ? priced.Total : 0;
+    }
+}

@@ -1,0 +1,48 @@
+using System.Diagnostics;
+using CoulombMc.Electrostatics.Tree;
+using CoulombMc.Energies;
+using CoulombMc.Geometry;
+using CoulombMc.Model;
+using CoulombMc.Persistence;
+
+namespace CoulombMc.Tests.Electrostatics;
+
+public class ThreadTests
+{
+    [Theory]
+    [InlineData("Local", 2), InlineData("Local", 5), InlineData("Multipole", 2), InlineData("Multipole", 3)]
+    public void Threads_change_no_bit(string method, int threads)
+    {
+        List<double> Walk(int count)
+        {
+            Configuration ions = Systems.RockSalt(new Int3(10, 10, 10), 3.3, 0.3);
+            using var solver = new Hamiltonian(ions, Systems.Field(ions), Systems.Tree(Enum.Parse<CoulombMethod>(method), new Int3(2, 2, 2), 2, 8), count);
+            var random = new Random(1);
+            List<double> numbers = [solver.Measure().Total];
+            // Long enough to pass from working alone to sharing.
+            for (int turn = 0; turn < 20_000; turn++)
+            {
+                Change change = Systems.AnyChange(ions, turn, random);
+                if (turn % 5 != 0) numbers.Add(solver.Propose(change).Total);
+                if (turn % 5 == 0 || (turn % 3 == 0 && double.IsFinite(numbers[^1]))) solver.Accept(change);
+            }
+            var saved = new Snapshot();
+            solver.Save(saved);
+            return [.. numbers, .. saved.Arrays.SelectMany(array => array.Values as double[] ?? []), solver.Recompute().Total];
+        }
+        Assert.Equal(Walk(1), Walk(threads));
+    }
+
+    /// <summary>On a simulated clock: a step takes 10 µs alone, and the given time when shared.</summary>
+    [Theory]
+    [InlineData(6, 6.2, false), InlineData(15, 10.5, true), InlineData(3000, 11.5, true)]
+    public void The_pacer_shares_the_work_only_while_that_pays(double sharedMicroseconds, double allowedMean, bool lacksCores)
+    {
+        double now = 1;
+        var pacer = new TeamPacer(() => (long)(now * 1e-6 * Stopwatch.Frequency));
+        const int steps = 1_000_000;
+        for (int step = 0; step < steps; step++) now += pacer.ShouldShare() ? sharedMicroseconds : 10;
+        Assert.InRange(now / steps, 0, allowedMean);
+        Assert.Equal(lacksCores, pacer.LacksCores);
+    }
+}
