@@ -15,7 +15,7 @@ public class CellwiseTests(ITestOutputHelper output)
 
     /// <summary>Every trial of many passes is priced by an exact solver that follows the same moves.</summary>
     [Theory]
-    [InlineData(10, 10, 10, true, 0), InlineData(10, 10, 10, true, 2), InlineData(16, 16, 16, true, 3), InlineData(8, 8, 40, true, 0), InlineData(12, 12, 12, false, 0)]
+    [InlineData(10, 10, 10, true, 0), InlineData(10, 10, 10, true, 2), InlineData(16, 16, 16, true, 3), InlineData(8, 8, 40, true, 0), InlineData(12, 12, 12, false, 3)]
     public void Energy_changes_in_mid_pass_match_the_exact_sum_over_many_shifts(int x, int y, int z, bool isPeriodic, int levels)
     {
         using Hamiltonian solver = Planned(Systems.RockSalt(new Int3(x, y, z), 3.3, 0.3, isPeriodic: isPeriodic), levels == 0 ? null : levels);

@@ -16,7 +16,7 @@ public class ToleranceTests(ITestOutputHelper output)
         ["charges of 2"] = (() => Systems.RockSalt(Cube, 2.1, 0.1, charge: 2), 0.15, 1),
         ["charges of 4"] = (() => Systems.RockSalt(Cube, 2.4, 0.1, charge: 4), 0.15, 1),
         ["dilute electrolyte"] = (() => Systems.Gas(Box.Orthorhombic(new Vec3(300, 300, 300)), 1000, 4), 15, 78),
-        ["free cluster"] = (() => Systems.RockSalt(Cube, 3.3, 0.3, isPeriodic: false), 0.25, 1),
+        ["free cluster"] = (() => Systems.RockSalt(new Int3(26, 26, 26), 3.3, 0.3, isPeriodic: false), 0.25, 1),
         ["rod"] = (() => Systems.RockSalt(new Int3(8, 8, 80), 3.3, 0.3), 0.25, 1),
         ["slab"] = (() => Systems.RockSalt(new Int3(40, 40, 4), 3.3, 0.3), 0.25, 1),
         ["brick"] = (() => Systems.RockSalt(new Int3(10, 14, 34), 3.3, 0.3), 0.25, 1),

@@ -124,7 +124,7 @@ public sealed class ReproducibilityTests
 
         static double FinalEnergy(long seed, int index)
         {
-            Job job = Electrolyte(1, 0) with { System = new SystemSettings(new LatticeSource("rocksalt", [Na, Cl], 10, new Geometry.Int3(1, 1, 1))) };
+            Job job = Electrolyte(1, 0) with { System = new SystemSettings(new LatticeSource("rocksalt", [Na, Cl], 10, new CoulombMc.Geometry.Int3(1, 1, 1))) };
             using Chain chain = Chain.Start(job.For(0, 3), seed, index);
             chain.Advance(long.MaxValue);
             return chain.Energy.Total;

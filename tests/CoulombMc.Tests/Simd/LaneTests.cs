@@ -10,10 +10,11 @@ public unsafe class LaneTests
     [Fact]
     public void Doubles_of_every_width()
     {
-        Check<Lanes512<double>>(2e-13);
-        Check<Lanes256<double>>(2e-13);
-        Check<Lanes128<double>>(2e-13);
-        Check<OneLane>(2e-13);
+        // A 14-bit estimate of the inverse root, refined to second order, is off by at most 5/16 × (2⁻¹³)³.
+        Check<Lanes512<double>>(5.7e-13);
+        Check<Lanes256<double>>(2e-14);
+        Check<Lanes128<double>>(2e-14);
+        Check<OneLane>(2e-14);
     }
 
     [Fact]

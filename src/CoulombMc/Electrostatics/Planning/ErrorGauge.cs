@@ -20,7 +20,7 @@ internal readonly record struct CoulombError(double Mean, double Worst, int Tria
 /// </summary>
 internal sealed class ErrorGauge
 {
-    private const int RemovedIons = 256, TrialsPerShift = 32;
+    private const int RemovedIons = 1000, TrialsPerShift = 32;
 
     /// <summary>A trial this many kT uphill is never accepted, so the rounding of its pair energy does not matter.</summary>
     private const double Prohibitive = 30;
