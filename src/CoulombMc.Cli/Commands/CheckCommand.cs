@@ -67,6 +67,6 @@ internal static class CheckCommand
     {
         long steps = ChainSetUp.TotalSteps(start.Job, start.Ions);
         double seconds = 1e-6 * planned.StepMicroseconds * steps;
-        Facts.Print("time", $"{(seconds < 1 ? "under a second" : "about " + Readable.Duration(seconds))} a chain: {steps} steps at an estimated {planned.StepMicroseconds:0.#} µs, without sampling");
+        Facts.Print("time", $"{(seconds < 1 ? "under a second" : "about " + Readable.Duration(seconds))} a chain: {steps} steps at an estimated {planned.StepMicroseconds:0.0} µs, without sampling");
     }
 }

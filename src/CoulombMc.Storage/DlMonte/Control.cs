@@ -19,7 +19,8 @@ internal sealed class Control
         (Path, _field, Moves) = (path, field, new ControlMoves(field, Warnings));
         using var lines = new LineReader(path);
         bool hasFinish = false;
-        DlMonteText.SkipTitle(lines, () => lines.Is(0, "use") || lines.Is(0, "finish") || (lines.Count == 2 && lines.IsNumber(1)));
+        if (DlMonteText.SkipTitle(lines, "use", "finish", "move", "noewald", "slit", "sample", "seeds", "ranseed"))
+            Warnings.Add($"{path}:{lines.Number}: {Wording.Quote(lines.Line.Trim())} was taken for the title.");
         while (lines.Next() && !lines.Is(0, "start"))
         {
             if (lines.Is(0, "finish")) hasFinish = true;

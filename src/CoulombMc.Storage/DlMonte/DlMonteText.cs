@@ -6,9 +6,13 @@ namespace CoulombMc.Storage.DlMonte;
 internal static class DlMonteText
 {
     /// <summary>The first line is a title, whatever it says. If that is blank, the next is one too unless it looks like content.</summary>
-    public static void SkipTitle(LineReader lines, Func<bool> isContent)
+    /// <returns>Whether a line below the first was taken for the title.</returns>
+    public static bool SkipTitle(LineReader lines, params string[] keywords)
     {
-        if (lines.NextLine() && lines.Count == 0 && lines.Next() && isContent()) lines.Hold();
+        if (!lines.NextLine() || lines.Count > 0 || !lines.Next()) return false;
+        bool isContent = (lines.Count == 2 && lines.IsNumber(1)) || keywords.Any(keyword => lines.Is(0, keyword));
+        if (isContent) lines.Hold();
+        return !isContent;
     }
 
     public static double Positive(LineReader lines, int field, string what) =>

@@ -34,7 +34,7 @@ internal sealed class Field
         using var lines = new LineReader(path);
         double? cutoff = null;
         FieldUnit? unit = null;
-        DlMonteText.SkipTitle(lines, () => lines.Is(0, "CUTOFF") && lines.IsNumber(1));
+        DlMonteText.SkipTitle(lines, "UNITS");
         while (lines.Next() && !lines.Is(0, "CLOSE"))
         {
             if (lines.Is(0, "CUTOFF")) cutoff = DlMonteText.Positive(lines, 1, "the cutoff");

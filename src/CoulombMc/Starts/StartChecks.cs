@@ -8,12 +8,14 @@ namespace CoulombMc.Starts;
 internal static class StartChecks
 {
     /// <summary>A range that reaches more images of the cell than this is a mistake of units, and would take for ever.</summary>
-    private const double MostImages = 1e6;
+    private const double MostImages = 1e5;
 
     /// <summary>Refuses overlapping ions, naming both, and a charged periodic cell without a background.</summary>
     public static void Verify(Job job, Configuration ions, ForceField field, int chain = 0)
     {
-        VerifyRange(job.Interactions, ions.Box, field);
+        if (job.Interactions.Pairs.Any(pair => pair.Form is not HardSphere)) VerifyRange(job.Interactions.Cutoff, ions.Box, "short_range.cutoff");
+        VerifyRange(job.Observables.Rdf?.Range ?? 0, ions.Box, "observables.rdf.range");
+        VerifyRange(field.LargestCore, ions.Box, "pair");
         var finder = new OverlapFinder(job, ions, field, chain);
         PairSearch.Visit(ions, Math.Max(field.LargestCore, Constants.ClosestApproach), ref finder);
 
@@ -74,13 +76,11 @@ internal static class StartChecks
         _ => [],
     };
 
-    private static void VerifyRange(Interactions interactions, Box box, ForceField field)
+    private static void VerifyRange(double range, Box box, string key)
     {
-        bool isCutoff = interactions.Pairs.Any(pair => pair.Form is not HardSphere) && interactions.Cutoff >= field.LargestCore;
-        double range = isCutoff ? interactions.Cutoff : field.LargestCore;
         var widths = box.Widths;
         if (box.IsPeriodic && (1 + 2 * range / widths.X) * (1 + 2 * range / widths.Y) * (1 + 2 * range / widths.Z) > MostImages)
-            throw new BadInputException($"a range of {range:G6} Å reaches over a million images of a cell {widths.Min:G6} Å wide; check the units", isCutoff ? "short_range.cutoff" : "system");
+            throw new BadInputException($"a range of {range:G6} Å reaches over {MostImages:N0} images of a cell {widths.Min:G6} Å wide; check the units", key);
     }
 
     /// <summary>Throws at the first overlap: a file with every ion in one place has N² of them.</summary>

@@ -127,6 +127,7 @@ public sealed class ImportTests : IDisposable
     [InlineData("use ortho", "use fed generic", "CONTROL:2: 'use fed'")]
     [InlineData("use ortho", "use repexch 4 10 100", "CONTROL:2: 'use repexch'")]
     [InlineData("print 100", "slit hard", "CONTROL:11: 'slit'")]
+    [InlineData("steps 3 is only a title", "# a title\nslit hard", "CONTROL:2: 'slit'")]
     [InlineData("print 100", "novelty 3", "CONTROL:11: the directive 'novelty 3'")]
     [InlineData("volume ortho log 1", "volume vector 1", "CONTROL:19: 'move volume vector'")]
     [InlineData("volume ortho log 1", "volume ortho log 2 1", "CONTROL:19: the volume move's option '2'")]

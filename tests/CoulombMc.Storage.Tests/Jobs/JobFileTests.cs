@@ -66,6 +66,7 @@ public sealed class JobFileTests : IDisposable
     [InlineData("pair.table", "other.table", 38, "there is no file")]
     [InlineData("species = [\"Na\", \"Cl\"]", "species = [\"Na\"]", 2, "takes 2 species")]
     [InlineData("relative_permittivity = 2", "random = { box = 9 }", 5, "exclude each other")]
+    [InlineData("[run]", "trajectory.chains = [2]\n[run]\nchains = 2", 54, "names chain 2, but the run has 2")]
     [InlineData("[run]", "[[run]]", 56, "write [run]")]
     [InlineData("[species.K]", "[species.\"K K\"]", 11, "cannot name a species")]
     public void A_mistake_is_named_with_its_line(string right, string wrong, int line, string cause) =>

@@ -82,6 +82,10 @@ public sealed class StructureFileTests : IDisposable
     }
 
     [Fact]
+    public void A_range_in_the_wrong_unit_is_refused_before_it_is_searched() =>
+        InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz, InputFolder.Salt + "[observables]\nrdf.range = 1200"), "1200 Å reaches over", "check the units");
+
+    [Fact]
     public void A_charged_cell_is_refused_but_rounding_is_not()
     {
         const string Three = "3\ncell: 9 9 9\nA 0 0 0\nD 3 0 0\nE 0 3 0\n";

@@ -54,6 +54,9 @@ internal static class JobSections
             Run = root.Get(Run),
         };
         if (root.Context.Purpose == JobPurpose.Run && job.Moves.Count == 0) throw root.Error("a run needs at least one [[move]], such as one with kind = \"displace\"");
+        long? chains = job.Run.Chains * Math.Max(1L, job.Ensemble.Temperatures.Count);
+        if (job.Observables.Trajectory?.Chains.Max() is { } last && last >= chains)
+            throw root.Error(Observables, $"observables.trajectory names chain {last}, but the run has {chains}, counted from 0");
         return (job, file);
     }
 
