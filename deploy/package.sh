@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the dotnet tool package and the self-contained archive into DIR (default: artifacts/).
+# Builds the library package, the dotnet tool package and the self-contained archive into DIR (default: artifacts/).
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
@@ -8,7 +8,9 @@ out=$(cd "${1:-$root/artifacts}" && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-dotnet pack "$root/src/CoulombMc.Cli" -c Release -o "$out" --disable-build-servers -v quiet -nologo >&2
+for project in CoulombMc CoulombMc.Cli; do
+    dotnet pack "$root/src/$project" -c Release -o "$out" -p:RunAnalyzers=false --disable-build-servers -v quiet -nologo >&2
+done
 
 "$root/deploy/install.sh" "$scratch/prefix" >&2
 version=$("$scratch/prefix/bin/coulombmc" --version)
@@ -19,5 +21,4 @@ tar -C "$root" --exclude='*.out' -cf - README.md LICENSE docs examples jobscript
 archive=$out/$name-$(uname -s | tr '[:upper:]' '[:lower:]')-$(uname -m).tar.gz
 tar -C "$scratch" --owner=0 --group=0 -czf "$archive" "$name"
 
-echo "$out/CoulombMc.Tool.$version.nupkg"
-echo "$archive"
+printf '%s\n' "$out"/*."$version".nupkg "$archive"

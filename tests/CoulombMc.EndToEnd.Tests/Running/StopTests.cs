@@ -36,6 +36,24 @@ public sealed class StopTests : RunTest
         Assert.Contains("not running", Scratch.Run("status", "out").Expect(0).Output, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void Chains_go_on_while_rank_0_stands_still()
+    {
+        RunningProgram launcher = Scratch.StartUnder(Mpich, 2, Into("out", Endless));
+        WaitUntilSampling(launcher, "out");
+        int first = RanksOf(launcher).Single(rank => File.ReadAllText($"/proc/{rank}/environ").Split('\0').Contains("PMI_RANK=0"));
+        long Written() => new FileInfo(Scratch.PathOf("out/trajectory/chain-2.xyz")).Length;
+
+        RunningProgram.Send(first, Signal.Freeze);
+        // Some two hundred frames, and with them several reports that rank 0 does not take.
+        long enough = Written() + 800_000;
+        launcher.WaitUntil(() => Written() > enough);
+
+        RunningProgram.Send(first, Signal.Continue);
+        RunningProgram.Send(first, Signal.User1);
+        launcher.Wait().Expect(75);
+    }
+
     [Theory]
     [InlineData("")]
     [InlineData($"{Mpich} -n 2 ")]

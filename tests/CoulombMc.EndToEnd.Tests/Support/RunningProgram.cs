@@ -9,6 +9,8 @@ internal enum Signal
     Kill = 9,
     User1 = 10,
     Terminate = 15,
+    Continue = 18,
+    Freeze = 19,
 }
 
 /// <summary>A child process whose output is being collected.</summary>
