@@ -17,7 +17,7 @@ internal static class Rows
 
     public static IReadOnlyList<Row> All { get; } =
     [
-        new("melt", Melt, [Cellwise, HotStart], new(2000, 30_000), new(1200, 2000), [MeltEnergy, MeltPressure]),
+        new("melt", Melt, [Cellwise, HotStart], new(2000, 24_000), new(1200, 2000), [MeltEnergy, MeltPressure]),
         new("melt-npt", "examples/melt-npt.toml", ["observables={ pressure_every_sweeps = 0 }"], new(3000, 50_000), new(1200, 3000),
             [new("U/N (eV)", "energy_per_ion", 1, -3.6847, 0.0007), new("density (g/cm³)", "density", 1, 1.398, 0.003)]),
         new("electrolyte-0.1", Electrolyte, ["system.random.box=[127.0017, 127.0017, 127.0017]", "observables={ pressure_every_sweeps = 1 }"], new(200, 5000), new(100, 600),

@@ -10,10 +10,13 @@ public sealed class CurveTests
 {
     private static readonly Length EverySweep = Length.Sweeps(1);
 
-    [Fact]
-    public void An_ideal_gas_has_flat_curves_that_scatter_as_their_errors_say()
+    /// <summary>Cellwise passes reject moves across leaf faces. If that bunched the ions, g(r) would show it, wherever the faces lie.</summary>
+    [Theory]
+    [InlineData("None")]
+    [InlineData("Cellwise")]
+    public void An_ideal_gas_has_flat_curves_that_scatter_as_their_errors_say(string method)
     {
-        Job job = IdealGas(10, 6, 12).Using(CoulombMethod.None).Moving(new DisplaceSettings([0, 1], 2, Tune: false)).For(10, 4000).Observing(new ObservableSettings
+        Job job = IdealGas(10, 6, 12).Using(Enum.Parse<CoulombMethod>(method)).Moving(new DisplaceSettings([0, 1], 2, Tune: false)).For(10, 4000).Observing(new ObservableSettings
         {
             Rdf = new RdfSettings(5, 40) { Every = EverySweep },
             Profile = new ProfileSettings(0, 40) { Every = EverySweep },
@@ -21,6 +24,7 @@ public sealed class CurveTests
         }) with
         {
             Species = [new("A", 2), new("B", -1)],
+            Interactions = new Interactions { RelativePermittivity = 1e9, Pairs = AllPairs(2, new HardSphere(0.02)) },
         };
         StateSummary state = Simulate.Run(job).States[0];
 

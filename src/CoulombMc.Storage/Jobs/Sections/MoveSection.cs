@@ -10,13 +10,13 @@ internal static class MoveSection
     private static readonly Key<bool> Tune = new("tune", Values.Flag, "Whether equilibration adjusts max_step.") { Default = "true" };
 
     private static readonly Key<IReadOnlyList<int>> Movers = new("species", SpeciesValues.Set, "The species that move.") { Default = "[\"*\"]" };
-    private static readonly Key<double> MaxStep = new("max_step", Values.Positive(Dimension.Length), "Each component is uniform within this distance, in Å.")
+    private static readonly Key<double> MaxStep = new("max_step", Values.Between(Dimension.Length, 1e-6, 1e6), "Each component is uniform within this distance, in Å.")
     { Default = Numbers.Exact(DisplaceSettings.DefaultStep) };
 
     private static readonly Key<IReadOnlyList<int>> Partners = new("species", Values.List(SpeciesValues.One, 2), "Two different species.");
 
     private static readonly Key<VolumeAxes> Axes = new("axes", Values.Choice<VolumeAxes>(), "The edges that stretch.") { Default = "\"isotropic\"" };
-    private static readonly Key<double> VolumeStep = new("max_step", Values.Positive(Dimension.None).Where(step => step <= 10, "at most 10, being a change of ln V"), "The largest change of ln V.")
+    private static readonly Key<double> VolumeStep = new("max_step", Values.Between(Dimension.None, 1e-9, 10), "The largest change of ln V.")
     { Default = Numbers.Exact(VolumeSettings.DefaultStep) };
     private static readonly Key<double> VolumeWeight = new(Weight.Name, Weight.Kind, Weight.Help + " Left out, about once a sweep.");
 

@@ -32,7 +32,7 @@ internal static class ObservablesSection
         "The density of each species, and of charge, along an axis.");
 
     private static readonly Key<IReadOnlyList<int>> Group = new("group", SpeciesValues.Group, "The ions that are inserted together.");
-    private static readonly Key<int> Insertions = new("insertions", Values.Count(1), "Test insertions at each sample. Left out, as many as a sweep has steps.");
+    private static readonly Key<int> Insertions = new("insertions", Values.Count(1), "Test insertions at each sample. Left out, as many as a sweep has steps, up to 10,000.");
     private static readonly Key<WidomSettings> Widom = new(
         "widom",
         Tables.Of([Group, Insertions, .. Every.Both], widom => new WidomSettings(widom.Get(Group), widom.Optional(Insertions)) { Every = widom.Get(Every) }),
