@@ -10,6 +10,9 @@ internal static class StartChecks
     /// <summary>A range that reaches more images of the cell than this is a mistake of units, and would take for ever.</summary>
     private const double MostImages = 1e5;
 
+    /// <summary>An Ewald sum grows with the ratio of a cell's widths, however few ions it holds.</summary>
+    private const double LargestAspect = 1e4;
+
     /// <summary>Refuses overlapping ions, naming both, and a charged periodic cell without a background.</summary>
     public static void Verify(Job job, Configuration ions, ForceField field, int chain = 0)
     {
@@ -19,8 +22,10 @@ internal static class StartChecks
         var finder = new OverlapFinder(job, ions, field, chain);
         PairSearch.Visit(ions, Math.Max(field.LargestCore, Constants.ClosestApproach), ref finder);
 
-        if (job.Electrostatics.Method == CoulombMethod.None || !ions.Box.IsPeriodic || job.System.HasNeutralizingBackground) return;
-        if (NetCharge(ions) is var net and not 0)
+        if (job.Electrostatics.Method == CoulombMethod.None || !ions.Box.IsPeriodic) return;
+        if (ions.Box.Widths is var widths && widths.Max > LargestAspect * widths.Min)
+            throw new BadInputException($"the cell is {widths.Max:G6} Å wide one way and {widths.Min:G6} Å another; the limit for a periodic cell with charges is {LargestAspect:N0} to 1", "system");
+        if (!job.System.HasNeutralizingBackground && NetCharge(ions) is var net and not 0)
         {
             var counts = job.Species.Select((species, index) => $"{ions.CountBySpecies[index]} {species.Name}");
             throw new BadInputException(

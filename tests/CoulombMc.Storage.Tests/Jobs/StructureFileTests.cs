@@ -86,6 +86,9 @@ public sealed class StructureFileTests : IDisposable
         InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz, InputFolder.Salt + "[observables]\nrdf.range = 1200"), "1200 Å reaches over", "check the units");
 
     [Fact]
+    public void A_needle_of_a_cell_is_refused() => InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz.Replace("16.0", "16e6")), "10,000 to 1");
+
+    [Fact]
     public void A_charged_cell_is_refused_but_rounding_is_not()
     {
         const string Three = "3\ncell: 9 9 9\nA 0 0 0\nD 3 0 0\nE 0 3 0\n";
