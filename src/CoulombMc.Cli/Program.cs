@@ -11,4 +11,5 @@ return CommandLine.Execute(args,
     RunCommand.Create(),
     StatusCommand.Create(),
     ReportCommand.Create(),
+    BenchCommand.Create(),
 ]);

@@ -39,9 +39,9 @@ internal sealed record CsvTable(string Name, string Text)
     public static IEnumerable<KeyValuePair<string, double>> Acceptances(StateSummary state) =>
         state.ExchangeRate is { } rate ? state.Acceptance.Append(new("replica exchange", rate)) : state.Acceptance;
 
-    private static CsvTable Of(string name, string header, IEnumerable<string> rows) => new(name, string.Concat(rows.Prepend(header).Select(row => row + "\n")));
+    public static CsvTable Of(string name, string header, IEnumerable<string> rows) => new(name, string.Concat(rows.Prepend(header).Select(row => row + "\n")));
 
-    private static string Row(params object[] cells) => string.Join(',', cells.Select(Cell));
+    public static string Row(params object[] cells) => string.Join(',', cells.Select(Cell));
 
     private static string Cell(object cell)
     {

@@ -10,7 +10,7 @@ internal sealed class Figure(string title, string xLabel, string yLabel)
     private const int Width = 480, Height = 290, Left = 78, Top = 8, Right = 20, Bottom = 46, LongestLegend = 16;
 
     // Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
-    private static readonly string[] Colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
+    public static readonly string[] Colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
     private static readonly (LineStyle Plot, string Css)[] Dashes = [(LineStyle.Solid, "solid"), (LineStyle.Dash, "dashed"), (LineStyle.Dot, "dotted")];
 
     private readonly PlotModel _model = new()
@@ -81,7 +81,7 @@ internal sealed class Figure(string title, string xLabel, string yLabel)
             """);
     }
 
-    private static Axis Styled(Axis axis, AxisPosition position)
+    public static Axis Styled(Axis axis, AxisPosition position)
     {
         (axis.Position, axis.MinorTickSize, axis.MajorTickSize) = (position, 0, 4);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TicklineColor) = (LineStyle.Solid, OxyColor.Parse("#e8ebee"), OxyColor.Parse("#9aa3ad"));

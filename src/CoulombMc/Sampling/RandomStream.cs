@@ -12,6 +12,7 @@ internal enum Purpose
     ReplicaExchange = 4,
     Widom = 5,
     WaveVectors = 6,
+    Studies = 7,
 }
 
 /// <summary>

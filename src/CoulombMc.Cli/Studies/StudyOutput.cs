@@ -1,0 +1,31 @@
+using CoulombMc.Cli.Reports;
+using CoulombMc.Storage.Text;
+
+namespace CoulombMc.Cli.Studies;
+
+/// <summary>The folder that the studies write to. Short tables also go to standard output.</summary>
+internal sealed class StudyOutput
+{
+    private const int LongestShown = 60;
+
+    private readonly string _folder;
+
+    public StudyOutput(string folder)
+    {
+        if (folder == "" || File.Exists(folder)) throw new BadInputException($"--out must name a folder, not {Wording.Quote(folder)}");
+        _folder = Directory.CreateDirectory(folder).FullName;
+    }
+
+    public static void Progress(string text) => Console.Error.WriteLine(text);
+
+    public void Table(string name, string header, IEnumerable<object[]> rows)
+    {
+        // Measurements do not deserve more digits.
+        string[] lines = [.. rows.Select(row => CsvTable.Row([.. row.Select(cell => cell is double number ? double.Parse($"{number:G4}", null) : cell)]))];
+        var table = CsvTable.Of(name, header, lines);
+        TextFile.Write(Path.Combine(_folder, name + ".csv"), table.Text);
+        if (lines.Length <= LongestShown) Console.WriteLine($"# {name}.csv\n{table.Text}");
+    }
+
+    public void Plot(string name, Chart chart) => TextFile.Write(Path.Combine(_folder, name + ".svg"), chart.ToSvg());
+}
