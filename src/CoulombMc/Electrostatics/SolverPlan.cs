@@ -47,6 +47,17 @@ internal sealed record SolverPlan
     /// <summary>As the paper counts them: those of the plain octree whose number of leaves is closest to ours.</summary>
     public int Levels => HasExpansions ? 1 + (int)Math.Round(Math.Log2(Leaves.Volume) / 3) : 0;
 
+    /// <summary>Ions cross the faces of cellwise leaves only because the grid shifts between passes, so in free space it needs room to.</summary>
+    public bool HasSpareLayer(Box box) => Method == CoulombMethod.Cellwise && !box.IsPeriodic;
+
+    public CellGrid GridIn(Box box) => new(box, Leaves, HasSpareLayer(box)) { Shift = Shift };
+
+    public double LeafVolume(Box box)
+    {
+        Vec3 cells = CellGrid.CellsAcross(Leaves, HasSpareLayer(box));
+        return box.Volume / (cells.X * cells.Y * cells.Z);
+    }
+
     public static SolverPlan Load(Snapshot snapshot)
     {
         if (snapshot.Integers("electrostatics/plan") is not [var method, var x, var y, var z, var depth, var terms, var own, var single, var ions]

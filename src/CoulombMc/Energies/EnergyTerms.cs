@@ -31,7 +31,7 @@ internal sealed class EnergyTerms : IDisposable
     public EnergyTerms(Configuration ions, Box box, ForceField field, SolverPlan plan, int threads, SolverParts parts)
     {
         (_ions, _plan, _threads) = (ions, plan, threads);
-        Grid = new CellGrid(box, plan.Leaves) { Shift = plan.Shift };
+        Grid = plan.GridIn(box);
         _change = new LocatedChange(Grid, field);
         _near = parts.Near(Grid, field, plan);
         _far = new Lazy<IFarField?>(() => parts.Far(Grid, plan, threads), LazyThreadSafetyMode.None);

@@ -22,8 +22,11 @@ internal readonly record struct GridPoint(Int3 Cell, Vec3 Offset)
 /// <summary>A box divided into equal cells.</summary>
 /// <param name="box">The box.</param>
 /// <param name="size">Cells along each edge.</param>
-internal sealed class CellGrid(Box box, Int3 size)
+/// <param name="hasSpareLayer">In free space: the cells are made larger, to overhang the box by one of them, so that the grid can be shifted.</param>
+internal sealed class CellGrid(Box box, Int3 size, bool hasSpareLayer = false)
 {
+    private readonly Vec3 _cellsAcross = CellsAcross(size, hasSpareLayer);
+
     public Box Box => box;
 
     public Int3 Size => size;
@@ -31,10 +34,13 @@ internal sealed class CellGrid(Box box, Int3 size)
     public bool IsPeriodic { get; } = box.IsPeriodic;
 
     /// <summary>The shape of one cell.</summary>
-    public Box Cell { get; } = box.Scaled(new Vec3(1.0 / size.X, 1.0 / size.Y, 1.0 / size.Z));
+    public Box Cell { get; } = box.Scaled(new Vec3(1, 1, 1).Over(CellsAcross(size, hasSpareLayer)));
 
-    /// <summary>Added to fractional coordinates before they are sorted. Only a periodic grid may be shifted.</summary>
+    /// <summary>From 0 to 1: in units of the box if it is periodic, and of a cell if there is a spare layer. Other grids stay at zero.</summary>
     public Vec3 Shift { get; set; }
+
+    /// <summary>How many cells the box itself spans.</summary>
+    public static Vec3 CellsAcross(Int3 size, bool hasSpareLayer) => (hasSpareLayer ? (size.Min - 1.0) / size.Min : 1) * size.ToVec3();
 
     /// <summary>A grid of cells about this wide, with no more than <paramref name="mostCells"/> of them.</summary>
     public static Int3 SizeFor(Box box, double width, double mostCells)
@@ -50,7 +56,7 @@ internal sealed class CellGrid(Box box, Int3 size)
     [MethodImpl(Jit.Inline)]
     public GridPoint Locate(Vec3 fractional)
     {
-        Vec3 place = (IsPeriodic ? Box.Wrap(fractional + Shift) : fractional).Times(size.ToVec3());
+        Vec3 place = IsPeriodic ? Box.Wrap(fractional + Shift).Times(_cellsAcross) : fractional.Times(_cellsAcross) + Shift;
         var cell = new Int3(Index(place.X, size.X), Index(place.Y, size.Y), Index(place.Z, size.Z));
         return new GridPoint(cell, place - cell.ToVec3() - new Vec3(0.5, 0.5, 0.5));
     }

@@ -53,28 +53,27 @@ public class CellwiseTests(ITestOutputHelper output)
         Assert.InRange(mean, -3 * error - 4 * Tolerance * Tolerance, 3 * error);
     }
 
-    [Fact]
-    public void An_ideal_gas_stays_uniform_across_the_faces_of_leaves()
+    /// <summary>The gas starts in one corner, which it can leave only if the grid shifts.</summary>
+    [Theory]
+    [InlineData(true), InlineData(false)]
+    public void An_ideal_gas_spreads_out_and_stays_uniform_across_the_faces_of_leaves(bool isPeriodic)
     {
-        const int count = 2000, passes = 300, bins = 10, leaves = 4;
+        const int count = 4000, passes = 400, bins = 12;
         var random = new Random(5);
-        var ions = new Configuration(Box.Orthorhombic(new Vec3(400, 400, 400)), 2, [.. Enumerable.Range(0, count).Select(_ => new Ion(random.Uniform(), 0, 0))]);
+        var ions = new Configuration(Box.Orthorhombic(new Vec3(4000, 4000, 4000), isPeriodic), 2, [.. Enumerable.Range(0, count).Select(_ => new Ion(0.2 * random.Uniform(), 0, 0))]);
         using var solver = new Hamiltonian(ions, Systems.Field(ions), Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 1, 2));
-        double[] counts = new double[bins];
-        int crossings = 0;
+        double[] inBox = new double[bins], inLeaf = new double[bins];
         for (int pass = 0; pass < passes; pass++)
         {
-            int before = (int)(ions[0].Position.X * leaves);
-            Vec3 shift = random.Uniform();
-            solver.BeginPass(count, shift, random.NextDouble(), Both);
-            while (solver.StepsLeftInPass > 0) Trial(solver, random, step: 40);
-            crossings += before == (int)(ions[0].Position.X * leaves) ? 0 : 1;
+            solver.BeginPass(count, random.Uniform(), random.NextDouble(), Both);
+            while (solver.StepsLeftInPass > 0) Trial(solver, random, step: 1000);
             // Counted in the grid of the pass just made, whose faces would show any ions that they had held back.
-            foreach (Ion ion in ions.Slots) counts[(int)(Box.Wrap(ion.Position + shift).X * leaves % 1 * bins)]++;
+            if (pass % 20 != 0 || pass < passes / 2) continue;
+            foreach (Ion ion in ions.Slots) inLeaf[(int)((solver.Terms.Leaves!.Shape.Leaves.Locate(ion.Position).Offset.X + 0.5) * bins)]++;
         }
-        double expected = count * passes / bins;
-        Assert.InRange(counts.Sum(seen => (seen - expected) * (seen - expected) / expected), 0, MathNet.Numerics.Distributions.ChiSquared.InvCDF(bins - 1, 0.999));
-        Assert.True(crossings > 10);
+        foreach (Ion ion in ions.Slots) inBox[(int)(ion.Position.X * bins)]++;
+        Assert.All([inBox, inLeaf], counts =>
+            Assert.InRange(counts.Sum(seen => Math.Pow(seen - counts.Average(), 2) / counts.Average()), 0, MathNet.Numerics.Distributions.ChiSquared.InvCDF(bins - 1, 0.999)));
     }
 
     [Theory, Trait("Category", "Lanes")]
@@ -152,6 +151,7 @@ public class CellwiseTests(ITestOutputHelper output)
     private static double Trial(Hamiltonian solver, Random random, double step, Action<Change, Energy, bool>? watch = null)
     {
         Change change = Systems.Displace(solver.Ions, solver.NextInPass(random.NextDouble()), random.Within(step));
+        // Displace wraps. Through a wall, that lands in another leaf, and is refused as the wall would have it.
         Energy priced = solver.Propose(change);
         bool isAccepted = random.NextDouble() < Math.Exp(-priced.Total / Systems.RoomTemperature);
         if (!priced.IsForbidden) watch?.Invoke(change, priced, isAccepted);

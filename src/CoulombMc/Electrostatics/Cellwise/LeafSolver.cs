@@ -36,7 +36,7 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
 
     public LeafSolver(Box box, ForceField field, SolverPlan plan)
     {
-        _grid = new CellGrid(box, plan.Leaves);
+        _grid = plan.GridIn(box);
         Shape = new TreeShape(_grid, plan.Depth);
         _perUnit = 1 / Shape.Unit(plan.Depth);
         _tree = new CellwiseTree<TNear>(Shape, plan.Terms);

@@ -45,7 +45,7 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     /// </summary>
     private int ExpectedTerms(SolverPlan plan)
     {
-        double width = Math.Cbrt(Box.Volume / plan.Leaves.Volume), reach = workload.NonLocalShare > 0 ? 1 : Math.Min(1, 3 * workload.MaxStep / width);
+        double width = Math.Cbrt(plan.LeafVolume(Box)), reach = workload.NonLocalShare > 0 ? 1 : Math.Min(1, 3 * workload.MaxStep / width);
         double errorOfNoTerms = 0.09 * reach * system.CouplingLength / width * Math.Sqrt(Math.Max(1, system.IonsWithin(Math.Pow(width, 3))));
         double terms = Math.Ceiling(Math.Log(settings.Tolerance / errorOfNoTerms) / Math.Log(Convergence(plan)));
         return (int)Math.Clamp(terms, ElectrostaticsSettings.FewestTerms, ElectrostaticsSettings.MostTerms);
@@ -56,7 +56,8 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     private IEnumerable<SolverPlan> Trees(CoulombMethod method)
     {
         // A cellwise root cell must not border on its own image: that image would change under the expansions made from it.
-        int fewest = method == CoulombMethod.Cellwise && Box.IsPeriodic ? 2 : 1;
+        // In free space, one layer of cells is spare.
+        int fewest = method == CoulombMethod.Cellwise ? 2 : 1;
         Int3[] roots = [.. Enumerable.Range(fewest, MostCellsOnShortestEdge - fewest + 1).SelectMany(RootsWith).Distinct()];
         var plans = new List<SolverPlan>();
         foreach (Int3 root in roots)
@@ -82,7 +83,7 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
 
     private SolverPlan Sized(SolverPlan plan)
     {
-        double width = Math.Cbrt(Box.Volume / plan.Leaves.Volume), tolerance = settings.Tolerance;
+        double width = Math.Cbrt(plan.LeafVolume(Box)), tolerance = settings.Tolerance;
         plan = plan with { Terms = settings.Terms ?? ExpectedTerms(plan) };
         if (plan.Method != CoulombMethod.Cellwise) return plan;
 

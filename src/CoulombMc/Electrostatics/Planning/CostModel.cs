@@ -57,7 +57,7 @@ internal sealed class CostModel(SystemProfile system, Workload workload)
     /// <summary>What pruning leaves of a translation over this many cell widths.</summary>
     private static double Elements(int terms, double distance) => 0.6 * Math.Pow(1 + terms * Math.Log(2 / 0.7) / Math.Log(distance / 0.7), 4);
 
-    private double LeafVolume(SolverPlan plan) => system.Box.Volume / plan.Leaves.Volume;
+    private double LeafVolume(SolverPlan plan) => plan.LeafVolume(system.Box);
 
     private double OccupiedLeaves(SolverPlan plan)
     {

@@ -52,7 +52,8 @@ internal static class SolverPlanner
             error = default;
         }
 
-        string estimates = string.Join(", ", ranked.Select(plan => FormattableString.Invariant($"{Name(plan.Method)} {cost.Step(plan) / 1000:0.0#}")));
+        string estimates = string.Join(", ", ranked.Select(plan => plan.Method == solver.Plan.Method ? solver.Plan : plan)
+            .Select(plan => FormattableString.Invariant($"{Name(plan.Method)} {cost.Step(plan) / 1000:0.0#}")));
         string reason = settings.Method != CoulombMethod.Auto ? "the job names the method, and the cost model chose the grid"
             : solver.Plan.Method == CoulombMethod.None ? "nothing is charged"
             : $"it is the cheapest that meets the tolerance, by the cost model's µs a step: {estimates}";

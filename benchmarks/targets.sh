@@ -1,0 +1,109 @@
+#!/usr/bin/env bash
+# Times whole runs of examples/paper.toml and its variants, as CSV. Run it with nothing else on the machine.
+# usage: benchmarks/targets.sh [GROUP…]    groups: main threads ranks shapes overhead large huge; by default all but huge
+# ROUNDS (default 5) sets the repeats. The cases of a group take turns, so that a slow spell falls on all alike.
+set -euo pipefail
+# shellcheck source=tests/common.sh
+source "$(dirname "${BASH_SOURCE[0]}")/../tests/common.sh"
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+need_packages jq time mpich >&2
+need_program "$scratch" >&2
+
+names=() commands=()
+
+# add NAME LAUNCHER SETTING…
+add() {
+    names+=("$1")
+    local command="$2 ${COULOMBMC_PROGRAM@Q} run ${root@Q}/examples/paper.toml --out ${scratch@Q}/out" setting
+    for setting in "${@:3}"; do command+=" --set ${setting@Q}"; done
+    commands+=("$command")
+}
+
+cells() { echo "system.lattice.repeat=[$1,$2,$3]"; }
+
+# Runs the cases added so far, and prints a row for each.
+measure() {
+    local round i
+    for ((round = 0; round < ${1:-${ROUNDS:-5}}; round++)); do
+        for i in "${!names[@]}"; do
+            rm -rf "$scratch/out"
+            /usr/bin/time -f %M -o "$scratch/memory" bash -c "${commands[i]}" >/dev/null 2>"$scratch/log" || { cat "$scratch/log" >&2; fail "${names[i]}"; }
+            jq -c --argjson kb "$(<"$scratch/memory")" '. + {kb: $kb}' "$scratch/out/summary.json" >>"$scratch/case-$i"
+        done
+    done
+    for i in "${!names[@]}"; do
+        jq -rs --arg name "${names[i]}" '
+            def digits: . * 1000 | round / 1000;
+            def mean: add / length;
+            def error: mean as $mean | if length < 2 then null else (map(pow(. - $mean; 2)) | add) / (length - 1) / length | sqrt | digits end;
+            map(.timings.microseconds_per_step) as $us | map(.timings) as $timings | .[0] as $run
+            | [$name, $run.ions, $run.method, $run.terms, ($us | mean | digits), ($us | error), ($us | min | digits), ($run.coulomb_error.mean * 1e6 | round / 1e6),
+               ($run.acceptance.displace | digits), ($timings | map(.set_up) | mean | digits),
+               ($timings | map((.sampling + .checks) / (.moves + .sampling + .checks)) | mean | digits), (map(.kb) | max / 1000 | round), $run.chains[0].energy] | @csv' "$scratch/case-$i"
+        rm "$scratch/case-$i"
+    done
+    names=() commands=()
+}
+
+# A ball of 17,000 ions in a box that is 125 times as large.
+droplet() {
+    awk 'BEGIN {
+        for (x = -16; x < 16; x++) for (y = -16; y < 16; y++) for (z = -16; z < 16; z++)
+            if ((x + 0.5) ^ 2 + (y + 0.5) ^ 2 + (z + 0.5) ^ 2 < 256) row[n++] = ((x + y + z) % 2 ? "Na" : "Cl") " " 3.3 * x " " 3.3 * y " " 3.3 * z
+        print n; print "Lattice=\"425 0 0 0 425 0 0 0 425\""
+        for (i = 0; i < n; i++) print row[i]
+    }' >"$scratch/droplet.xyz"
+    sed "s|^lattice = .*|structure = \"droplet.xyz\"|" "$root/examples/paper.toml" >"$scratch/droplet.toml"
+    add "droplet $1" "" "electrostatics.method=$1"
+    commands[-1]=${commands[-1]/"${root@Q}/examples/paper.toml"/"${scratch@Q}/droplet.toml"}
+}
+
+echo "case,ions,method,terms,us_per_step,us_error,us_best,coulomb_error_kt,acceptance,set_up_seconds,share_of_sampling_and_checks,peak_mb,last_energy"
+(($#)) || set -- main threads ranks shapes overhead large
+for group; do
+    case $group in
+    main)
+        add local ""
+        add cellwise "" electrostatics.method=cellwise
+        measure
+        ;;
+    threads)
+        add "one thread" ""
+        add "two threads" "" run.threads=2
+        add "two threads on one core" "taskset -c 0" run.threads=2
+        measure
+        ;;
+    ranks)
+        for method in local cellwise; do
+            for ranks in 1 2; do add "$ranks × $method" "mpiexec.mpich -n $ranks" "electrostatics.method=$method"; done
+        done
+        measure
+        ;;
+    shapes)
+        for method in local cellwise; do
+            add "cube $method" "" "$(cells 16 16 16)" "electrostatics.method=$method"
+            add "rod $method" "" "$(cells 7 7 70)" "electrostatics.method=$method"
+            add "slab $method" "" "$(cells 30 30 3)" "electrostatics.method=$method"
+            add "brick $method" "" "$(cells 5 17 48)" "electrostatics.method=$method"
+            droplet "$method"
+        done
+        measure
+        ;;
+    overhead)
+        add "1,000 ions" "" "$(cells 5 5 5)" electrostatics.method=auto run.sweeps=2000
+        add "97,336 ions" "" electrostatics.method=auto run.sweeps=100
+        measure 2
+        ;;
+    large)
+        add local "" "$(cells 50 50 50)" run.sweeps=1
+        add cellwise "" "$(cells 50 50 50)" electrostatics.method=cellwise
+        measure 2
+        ;;
+    huge)
+        add cellwise "" "$(cells 108 108 108)" electrostatics.method=cellwise run.sweeps=2
+        measure 1
+        ;;
+    *) fail "there is no group '$group'" ;;
+    esac
+done
