@@ -6,7 +6,7 @@ set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 if [[ ${1:-} != --inside ]]; then
-    need_packages slurmctld slurmd slurm-client munge iproute2 mpich openmpi-bin jq
+    need_packages slurmctld slurmd slurm-client munge libpmix-dev iproute2 mpich openmpi-bin jq
     scratch=$(mktemp -d)
     trap 'rm -rf "$scratch"' EXIT
     need_program "$scratch"
@@ -50,6 +50,11 @@ await() {
     done
 }
 shows() { [[ $(scontrol show job "$1") == *"$2"* ]]; }
+has_ended() { shows "$1" JobState=COMPLETED || shows "$1" JobState=FAILED; }
+await_exit() {
+    await "job $1" has_ended "$1"
+    shows "$1" "ExitCode=$2:0" || { tail -n 30 ./*.log >&2; fail "job $1 did not exit with $2"; }
+}
 node_is_idle() { [[ $(sinfo -h -o %t) == idle ]]; }
 submit() { sbatch --parsable --output="$1.log" "${@:2}"; }
 
@@ -67,18 +72,18 @@ expect_unbroken() {
 }
 
 job=$(submit ranks --ntasks=2 "$root/jobscripts/slurm-ranks.sh" job.toml --out ranks)
-await "the job of ranks" shows "$job" JobState=COMPLETED
+await_exit "$job" 0
 expect_unbroken ranks
 echo "slurm-ranks.sh finished under pmi2 with MPICH."
 
 job=$(SLURM_MPI_TYPE=pmix submit threads --ntasks=2 "$root/jobscripts/slurm-threads.sh" job.toml --out threads)
-await "the job of threads" shows "$job" JobState=COMPLETED
+await_exit "$job" 0
 expect_unbroken threads
 grep -q "Open MPI" threads.log || fail "pmix did not use Open MPI"
 echo "slurm-threads.sh finished under pmix with Open MPI."
 
 job=$(SLURM_MPI_TYPE=none submit none --ntasks=2 "$root/jobscripts/slurm-ranks.sh" job.toml --out none)
-await "the job without MPI" shows "$job" ExitCode=2:0
+await_exit "$job" 2
 [[ ! -e none && $(grep -c '^error: .*--mpi=pmi2' none.log) == 1 ]] || fail "srun --mpi=none was not refused once, with the remedy"
 echo "srun --mpi=none was refused before anything was written."
 
@@ -92,7 +97,7 @@ jq -e '.status == "stopped"' requeue/summary.json >/dev/null || fail "the signal
 steps=$(jq '[.chains[].steps] | max + 20000' requeue/summary.json)
 sed -i "s/^sweeps = .*/steps = $steps/" job.toml
 scontrol update job="$job" TimeLimit=60 StartTime=now
-await "the requeued job" shows "$job" JobState=COMPLETED
+await_exit "$job" 0
 grep -q Resuming requeue.log || fail "the requeued job did not resume"
 coulombmc run job.toml --out longer >/dev/null 2>&1
 expect_unbroken requeue longer
