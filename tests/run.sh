@@ -43,9 +43,10 @@ run_lanes() {
 check "packages" need_packages mpich openmpi-bin hdf5-tools python3-h5py shellcheck tmux chromium
 check "restore" dotnet restore --locked-mode -v quiet || finish
 check "format" dotnet format --verify-no-changes --no-restore
-check "shell scripts" shellcheck -x .ci/run tests/*.sh deploy/*.sh jobscripts/*
+check "shell scripts" shellcheck -x .ci/run tests/*.sh deploy/*.sh benchmarks/*.sh jobscripts/*
 check "build with analyzers" dotnet build -c Release --no-restore --disable-build-servers -v quiet -nologo || finish
 check "install" need_program "$scratch"
+check "library example" tests/library.sh
 
 for project in tests/*.Tests; do run_tests "$project" "$project"; done
 run_lanes 256 DOTNET_EnableAVX512=0

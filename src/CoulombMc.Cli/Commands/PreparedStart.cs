@@ -27,7 +27,7 @@ internal sealed class PreparedStart
         resources.RefuseIfTooLarge(Ions.Count);
         Threads = resources.ThreadsOf(rank: 0);
         Field = ForceField.For(Job, Ions);
-        if (file.Structure is { HasUnchosenFrames: true }) Console.Error.WriteLine("note: the structure file holds several frames; the first is used unless system.frame names another");
+        if (file.Structure?.Note is { } note) Console.Error.WriteLine($"note: {note}");
     }
 
     public JobFile File { get; }

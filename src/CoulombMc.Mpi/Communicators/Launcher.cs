@@ -47,8 +47,8 @@ internal sealed record Launcher(string Name, Wiring Wiring, int Rank, int? Size)
             return new("a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", Wiring.Pmi, number("PMI_RANK") ?? 0, pmiSize) { IsHydra = number("MPI_LOCALRANKID") is not null };
         if (number("PMIX_RANK") is int pmixRank)
             return new("a PMIx launcher (srun --mpi=pmix)", Wiring.Pmix, pmixRank, tasks);
-        // The shell that salloc opens is a step too, with an id from the range that Slurm reserves and that no int can hold.
-        if (tasks > 1 && number("SLURM_STEP_ID") is >= 0)
+        // Interactive shells are steps too: that of salloc has an id which no int can hold, and that of srun --pty has a port.
+        if (tasks > 1 && number("SLURM_STEP_ID") is >= 0 && number("SLURM_PTY_PORT") is null)
             return new("srun without an MPI plug-in", Wiring.None, number("SLURM_PROCID") ?? 0, tasks);
         return new("no launcher", Wiring.None, 0, 1);
     }

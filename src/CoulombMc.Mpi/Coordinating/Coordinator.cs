@@ -155,8 +155,12 @@ internal sealed class Coordinator
         Log(Importance.Note, $"{Product.Name} {Product.Version}: {Count(_deal.Chains, "chain")} on {Count(_deal.Ranks, "rank")}{idle} " +
             $"({_switchboard.Messenger.Communicator.Description}; {Machine.Current.Processor}), seed {_run.Header.Seed}, in {Folder.Root}.");
         if (resources.WarnOfTooFewCores() is { } fewCores) Log(Importance.Warning, fewCores);
-        if (_run.Resumed is not { } resumed) return;
+        if (_request.JobFile.Value.Structure?.Note is { } note) Log(Importance.Note, $"Note: {note}.");
+        if (_run.Resumed is { } resumed) LogResumption(resumed);
+    }
 
+    private void LogResumption(FoundCheckpoint resumed)
+    {
         if (resumed.Warning is not null) Log(Importance.Warning, resumed.Warning);
         Log(Importance.Note, $"Resuming from {resumed.Path}, at step {_progress.Chains.Min(chain => chain.Steps):N0} of {_progress.Chains[0].TotalSteps:N0}.");
         using RunFile checkpoint = RunFile.OpenUnchecked(resumed.Path);

@@ -19,10 +19,12 @@ internal sealed class FolderLock : IDisposable
         bool isNew = !Directory.Exists(folder.Root);
         try
         {
-            Directory.CreateDirectory(folder.Root);
             // The status command holds the lock for an instant, and a run that was just killed may take a moment to let go.
             for (int attempt = 0; attempt < 20; attempt++, Thread.Sleep(100))
+            {
+                Directory.CreateDirectory(folder.Root);
                 if (TryOpen(folder, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None) is { } file) return new FolderLock(folder, file, isNew);
+            }
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
@@ -41,11 +43,20 @@ internal sealed class FolderLock : IDisposable
     /// <summary>A run that wrote nothing, such as one with bad input, leaves no folder behind.</summary>
     public void Dispose()
     {
-        bool isUnused = _madeFolder && Directory.Exists(_folder.Root) && Directory.GetFileSystemEntries(_folder.Root).Length == 1;
-        _file.Dispose();
-        if (!isUnused) return;
-        File.Delete(_folder.Lock);
-        Directory.Delete(_folder.Root);
+        if (!_file.CanWrite) return;
+        try
+        {
+            using (_file)
+            {
+                if (!_madeFolder || Directory.GetFileSystemEntries(_folder.Root).Length > 1) return;
+                File.Delete(_folder.Lock);
+            }
+            Directory.Delete(_folder.Root);
+        }
+        catch (IOException)
+        {
+            // Another run has just taken the folder, or the user has removed it.
+        }
     }
 
     private static BadInputException InUse(OutputFolder folder) =>

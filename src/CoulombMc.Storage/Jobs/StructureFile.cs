@@ -14,6 +14,8 @@ internal sealed class StructureFile(string path, int? frame, SpeciesBinding spec
     /// <summary>Whether a file that has been read holds several frames, of which the job chooses none.</summary>
     public bool HasUnchosenFrames { get; private set; }
 
+    public string? Note => HasUnchosenFrames ? "the structure file holds several frames; the first is used unless system.frame names another" : null;
+
     private bool IsPerChain => path.Contains(ChainMark, StringComparison.Ordinal);
 
     public static string PathFor(string path, int chain) => path.Replace(ChainMark, $"{chain}", StringComparison.Ordinal);

@@ -22,7 +22,7 @@ public sealed class CrashTests(ITestOutputHelper output) : RunTest
             string folder = $"broken-{runs}";
             for (bool isFinished = false; !isFinished;)
             {
-                RunningProgram launcher = Scratch.StartUnder(kills % 2 == 0 ? Mpich : OpenMpi, _random.Next(2, 5), Into(folder, Settings));
+                RunningProgram launcher = Scratch.StartUnder(kills % 2 == 0 ? Mpich : OpenMpi, _random.Next(1, 4), Into(folder, Settings));
                 bool wasKilled = kills < wanted && KillOneRank(launcher, folder, moment: kills % 3);
                 Outcome outcome = launcher.Wait();
                 isFinished = outcome.ExitCode == 0 && outcome.Output.Contains("Finished", StringComparison.Ordinal);

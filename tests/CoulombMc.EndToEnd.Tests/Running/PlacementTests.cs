@@ -29,6 +29,7 @@ public sealed class PlacementTests
     [InlineData("", "None", 1)]
     [InlineData("SLURM_NTASKS=8 SLURM_PROCID=0", "None", 1)]
     [InlineData("SLURM_STEP_NUM_TASKS=8 SLURM_STEP_ID=4294967290", "None", 1)]
+    [InlineData("SLURM_STEP_NUM_TASKS=8 SLURM_STEP_ID=0 SLURM_PTY_PORT=4000", "None", 1)]
     [InlineData("SLURM_STEP_NUM_TASKS=8 SLURM_STEP_ID=0", "None", 8)]
     [InlineData("SLURM_STEP_NUM_TASKS=8 SLURM_STEP_ID=0 PMIX_RANK=3", "Pmix", 8)]
     [InlineData("SLURM_STEP_NUM_TASKS=2 SLURM_STEP_ID=0 PMI_SIZE=8", "Pmi", 8)]

@@ -1,3 +1,5 @@
+using CoulombMc.Storage.Results;
+
 namespace CoulombMc.EndToEnd.Tests.Running;
 
 public sealed class RefusalTests : RunTest
@@ -41,6 +43,19 @@ public sealed class RefusalTests : RunTest
         File.Delete(Folder("out").Checkpoint);
         File.Delete(Folder("out").PreviousCheckpoint);
         Scratch.Run(Into("out")).ExpectBadInput("summary.json would be overwritten");
+    }
+
+    [Fact]
+    public async Task A_run_on_another_host_is_seen_through_its_status_where_locks_do_not_reach()
+    {
+        Directory.CreateDirectory(Scratch.PathOf("out"));
+        void Beat(long steps) => new RunStatus("elsewhere", 1, 1, [new ChainProgress(steps, 0, 1_000_000, 0.5, 0)], []).TryWrite(Folder("out"));
+        Beat(0);
+
+        RunningProgram second = Scratch.Start(Scratch.Program, Into("out"));
+        for (long steps = 1; !second.HasExited; steps++, await Task.Delay(100)) Beat(steps);
+
+        second.Wait().ExpectBadInput("out is in use");
     }
 
     [Fact]
