@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using CoulombMc.Geometry;
+using CoulombMc.Simd;
 
 namespace CoulombMc.Electrostatics;
 
@@ -13,6 +15,7 @@ internal sealed class SortedSources(CellGrid grid, Configuration ions)
 
     public void InBatches(Action<ReadOnlySpan<Source>> use) => InBatches(0, Count, use);
 
+    [MethodImpl(Jit.Kernel)]
     public void InBatches(int start, int end, Action<ReadOnlySpan<Source>> use)
     {
         Span<Source> batch = stackalloc Source[BatchSize];

@@ -57,6 +57,7 @@ internal sealed unsafe class ImagePotential
     /// <summary>The eight nearest images are summed directly, which keeps the rest a whole edge away.</summary>
     private static bool IsCorner(Int3 image) => image.Min >= -1 && image.Max <= 0;
 
+    [MethodImpl(Jit.Inline)]
     private static double Evaluate(ParityLayout layout, double[] local, Vec3 point)
     {
         fixed (double* coefficients = local) return layout.Evaluate(coefficients, point, 1, default, 0);

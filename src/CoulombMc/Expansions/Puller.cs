@@ -57,5 +57,6 @@ internal sealed unsafe class Puller<TLanes>(ParityLayout layout, int targets, Ar
         }
     }
 
+    [MethodImpl(Jit.Inline)]
     private TLanes* Outputs(int number) => _outputs + number * layout.Rows * RowSize;
 }

@@ -62,6 +62,7 @@ internal sealed class CellGrid(Box box, Int3 size, bool hasSpareLayer = false)
     }
 
     /// <summary>The ids of the ions that pass a test, ordered by cell and then by id, and where each cell's ids start.</summary>
+    [MethodImpl(Jit.Kernel)]
     public (int[] Ids, int[] Starts) Sort(Configuration ions, Predicate<Ion> includes)
     {
         int[] starts = new int[size.Volume + 2];

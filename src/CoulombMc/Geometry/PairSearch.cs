@@ -52,5 +52,6 @@ internal static class PairSearch
         }
     }
 
+    [MethodImpl(Jit.Inline)]
     private static System.Numerics.Vector3 Rough(Vec3 v) => new((float)v.X, (float)v.Y, (float)v.Z);
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using CoulombMc.Energies;
 using CoulombMc.Geometry;
+using CoulombMc.Simd;
 
 namespace CoulombMc.Sampling;
 
@@ -36,6 +37,7 @@ internal sealed class Metropolis(Hamiltonian hamiltonian, Roster roster, RandomS
     /// <param name="change">Applied if it is accepted.</param>
     /// <param name="bias">The rest of the acceptance rule.</param>
     /// <param name="altersComposition">Whether ions appear, vanish or change species.</param>
+    [MethodImpl(Jit.Kernel)]
     public bool Try(Change change, Bias bias, bool altersComposition)
     {
         Energy delta = Hamiltonian.Propose(change);
@@ -55,6 +57,6 @@ internal sealed class Metropolis(Hamiltonian hamiltonian, Roster roster, RandomS
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Jit.Inline)]
     private bool Accepts(Energy delta, Bias bias) => Random.Uniform() < Math.Exp(bias.LogRatio - _beta * (delta.Total - bias.Work));
 }

@@ -1,8 +1,10 @@
+using System.Runtime.CompilerServices;
 using CoulombMc.Geometry;
 using CoulombMc.Model;
 using CoulombMc.Observables;
 using CoulombMc.Persistence;
 using CoulombMc.Sampling.Moves;
+using CoulombMc.Simd;
 
 namespace CoulombMc.Sampling;
 
@@ -63,6 +65,7 @@ internal sealed class MoveSet
     }
 
     /// <summary>The ordinary schedule: each step draws its move by weight.</summary>
+    [MethodImpl(Jit.Kernel)]
     public void RunInRandomOrder(long steps, Metropolis metropolis)
     {
         for (long step = 0; step < steps; step++)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CoulombMc.Simd;
 
 namespace CoulombMc.Sampling;
 
@@ -41,7 +42,7 @@ internal sealed class RandomStream(long seed, int chain, Purpose purpose)
         return this;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Jit.Inline)]
     public ulong NextBits()
     {
         int slot = (int)Position & (BufferLength - 1);
@@ -51,15 +52,15 @@ internal sealed class RandomStream(long seed, int chain, Purpose purpose)
     }
 
     /// <summary>Uniform in [0, 1).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Jit.Inline)]
     public double Uniform() => (long)(NextBits() >> 11) * (1.0 / (1L << 53));
 
     /// <summary>Uniform in (−1, 1), and exactly as likely as its negative.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Jit.Inline)]
     public double Symmetric() => ((long)NextBits() >> 11 | 1) * (1.0 / (1L << 52));
 
     /// <summary>Uniform among 0 to <paramref name="limit"/> − 1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Jit.Inline)]
     public int Below(int limit) => (int)Philox.High(NextBits(), (ulong)limit);
 
     /// <summary>Uniform in the unit cube.</summary>
@@ -75,7 +76,7 @@ internal sealed class RandomStream(long seed, int chain, Purpose purpose)
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
+    [MethodImpl(Jit.Kernel)]
     private void Refill()
     {
         ulong block = (ulong)(Position / BufferLength * (BufferLength / BlockLength));

@@ -60,6 +60,7 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         (_leaf, _leafHasChanged, _staleLevels) = (null, false, 0);
     }
 
+    [MethodImpl(Jit.Kernel)]
     public ReadOnlySpan<int> Ids(Int3 leaf)
     {
         ref readonly CellStore<TNear>.Cell cell = ref _store[_grid.Size.IndexOf(leaf)];

@@ -55,6 +55,7 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
         return change + AmongThemselves(added) - AmongThemselves(removed);
     }
 
+    [MethodImpl(Jit.Kernel)]
     public void Accept(ReadOnlySpan<Site> removed, ReadOnlySpan<Site> added)
     {
         if (removed is [var before] && added is [var after] && before.Id == after.Id && before.Point.Cell == after.Point.Cell)
@@ -76,14 +77,17 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
         _arena.Dispose();
     }
 
+    [MethodImpl(Jit.Inline)]
     private ref readonly CellStore<TLanes>.Cell CellOf(in Site site) => ref _store[_grid.Size.IndexOf(site.Point.Cell)];
 
+    [MethodImpl(Jit.Kernel)]
     private void Overwrite(in Site old, in Site site)
     {
         ref readonly CellStore<TLanes>.Cell cell = ref CellOf(old);
         _store.Write(cell, cell.SlotOf(old.Id), site.Id, site.Ion, site.Point.Offset);
     }
 
+    [MethodImpl(Jit.Inline)]
     private Probe ProbeAt(in Site site) => new(_grid.Cell.CartesianVector(site.Point.Offset), site.Ion.Charge, site.Ion.Species);
 
     /// <summary>An added ion shares its pass with a removed one in the same cell. Added ions go first: an overlap ends the work.</summary>
@@ -163,6 +167,7 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
         return sum;
     }
 
+    [MethodImpl(Jit.Inline)]
     private static Probe Stored(Configuration ions, in CellStore<TLanes>.Cell cell, int slot)
     {
         IonBlock<TLanes>* block = cell.Blocks + slot / TLanes.Count;

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using CoulombMc.Energies;
 using CoulombMc.Geometry;
 using CoulombMc.Model;
+using CoulombMc.Simd;
 
 namespace CoulombMc.Sampling.Moves;
 
@@ -32,6 +33,7 @@ internal sealed class DisplaceMove : IonMove
         return id >= 0 && Displace(id, change, random);
     }
 
+    [MethodImpl(Jit.Kernel)]
     public override bool Attempt(Metropolis metropolis)
     {
         int id = _roster.Draw(_species, metropolis.Random);
@@ -45,6 +47,7 @@ internal sealed class DisplaceMove : IonMove
     }
 
     /// <summary>Makes the next steps of the open pass, and returns how many were accepted.</summary>
+    [MethodImpl(Jit.Kernel)]
     public long ContinuePass(long steps, Metropolis metropolis)
     {
         Hamiltonian hamiltonian = metropolis.Hamiltonian;
@@ -55,6 +58,7 @@ internal sealed class DisplaceMove : IonMove
         return accepted;
     }
 
+    [MethodImpl(Jit.Kernel)]
     private bool Attempt(int id, Metropolis metropolis)
     {
         bool accepted = Displace(id, Scratch.Clear(), metropolis.Random) && metropolis.Try(Scratch, default, altersComposition: false);
@@ -62,7 +66,7 @@ internal sealed class DisplaceMove : IonMove
         return accepted;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Jit.Inline)]
     private bool Displace(int id, Change change, RandomStream random)
     {
         ref readonly Ion ion = ref _ions[id];
