@@ -93,12 +93,12 @@ for group; do
     overhead)
         add "1,000 ions" "" "$(cells 5 5 5)" electrostatics.method=auto run.sweeps=2000
         add "97,336 ions" "" electrostatics.method=auto run.sweeps=100
-        measure 2
+        measure "${ROUNDS:-2}"
         ;;
     large)
         add local "" "$(cells 50 50 50)" run.sweeps=1
         add cellwise "" "$(cells 50 50 50)" electrostatics.method=cellwise
-        measure 2
+        measure "${ROUNDS:-2}"
         ;;
     huge)
         add cellwise "" "$(cells 108 108 108)" electrostatics.method=cellwise run.sweeps=2

@@ -14,7 +14,7 @@ internal enum CoulombMethod
 
 internal sealed record ElectrostaticsSettings
 {
-    public const int FewestTerms = 2, MostTerms = 30, MostLevels = 9;
+    public const int FewestTerms = 2, MostTerms = 30, MostLevels = 8;
 
     public CoulombMethod Method { get; init; } = CoulombMethod.Auto;
 

@@ -33,6 +33,7 @@ internal sealed class ForceField
             distinct.Add((forms[index], _pairs[index].Core));
         }
         IsUniform = distinct.Count <= 1;
+        SmallestCore = _pairs.Select(pair => pair.Core).Where(core => core > Constants.ClosestApproach).DefaultIfEmpty(double.PositiveInfinity).Min();
         LargestCore = _pairs.Select(pair => pair.Core).DefaultIfEmpty().Max();
     }
 
@@ -47,6 +48,9 @@ internal sealed class ForceField
     public double Cutoff { get; }
 
     public double LargestCore { get; }
+
+    /// <summary>Of the hard cores and walls; infinite if there are none.</summary>
+    public double SmallestCore { get; }
 
     public bool HasPairs { get; }
 
@@ -121,8 +125,8 @@ internal sealed class ForceField
         var potential = PairPotential.From(form);
         double? core = potential.Core(coulomb, Cutoff);
         double atCutoff = potential.Energy(Cutoff), tail = potential.TailIntegral(Cutoff);
-        // By parts, −∫ u′ r³ dr / 3 = ∫ u r² dr + u(cutoff) cutoff³ / 3. A form with no tail has neither term.
-        double virialTail = tail == 0 ? 0 : tail + atCutoff * Math.Pow(Cutoff, 3) / 3;
+        // The tail's energy goes as 1/V, and so is its own share of P V. Unshifted, the potential's jump at the cutoff adds its impulse.
+        double virialTail = tail + (tail == 0 || shift ? 0 : atCutoff * Math.Pow(Cutoff, 3) / 3);
         return new Pair(potential, Math.Max(core ?? 0, Constants.ClosestApproach), core is not null, shift ? atCutoff : 0, tail, virialTail);
     }
 

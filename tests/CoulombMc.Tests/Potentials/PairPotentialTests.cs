@@ -70,6 +70,15 @@ public class PairPotentialTests
         Assert.Equal((63.0 * 63 / (64 * 64) - 1) * Tail(U), solver.Propose(new Change().Remove(5)).ShortRange, 1e-9);
     }
 
+    [Fact]
+    public void With_shift_and_tail_the_virial_is_the_slope_of_the_energy_that_volume_moves_feel()
+    {
+        Configuration ions = Systems.Gas(Box.Orthorhombic(new Vec3(14, 14, 14)), 60, 2.2);
+        using var solver = new Hamiltonian(ions, Systems.Field(ions, Everywhere(Forms[0], 5) with { Shift = true, TailCorrection = true }), new SolverPlan { Method = CoulombMethod.None });
+        double Scaled(double factor) => solver.ProposeScaling(new Vec3(factor, factor, factor), solver.Measure()).ShortRange;
+        Assert.Equal(-(Scaled(1 + 1e-7) - Scaled(1 - 1e-7)) / 6e-7, solver.PairVirial(), 1e-7);
+    }
+
     [Theory]
     [InlineData(1200, 0.3, 20, -2), InlineData(9892.357, 0.20199, 0, -4), InlineData(2145.7345, 0.3, 30.2222, 4)]
     public void A_form_that_turns_over_gets_a_wall_on_top_of_its_barrier(double a, double rho, double c, double chargeProduct)
@@ -109,21 +118,28 @@ public class PairPotentialTests
         Assert.All(Generate.LinearSpaced(333, 1.6, 9.99), r => Assert.Equal(PlainSums.Value(SodiumChloride, r), table.Energy(r), 1e-7));
     }
 
-    /// <summary>Single precision, the gathered leaf and every form, against the double-precision loop.</summary>
+    /// <summary>Single precision, the gathered leaf and every form. The cutoff reaches the leaf's own images, which follow accepted moves.</summary>
     [Theory]
     [InlineData(0), InlineData(1), InlineData(2), InlineData(3), InlineData(4)]
     public void A_cellwise_pass_prices_each_form_as_the_plain_sum_does(int form)
     {
-        Configuration ions = Systems.RockSalt(new Int3(6, 6, 6), 2.6, 0.3);
-        Interactions interactions = new() { Cutoff = 9, Shift = true, Pairs = [new(0, 1, Forms[form]), new(1, 1, Forms[0])] };
-        using var solver = new Hamiltonian(ions, Systems.Field(ions, interactions), Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 1, 4) with { IsSingle = true });
+        Configuration ions = Systems.RockSalt(new Int3(4, 4, 4), 2.6, 0.3);
+        Interactions interactions = new() { Cutoff = 11.5, Shift = true, Pairs = [new(0, 1, Forms[form]), new(1, 1, Forms[0])] };
+        using var solver = new Hamiltonian(ions, Systems.Field(ions, interactions), Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), form % 2, 4) with { IsSingle = true });
         var random = new Random(2);
         double before = PlainSums.Pairs(ions, interactions);
-        solver.BeginPass(12, random.Uniform(), 0.5, [true, true]);
-        Energy[] errors = [.. Enumerable.Range(0, 12).Select(_ => Systems.Displace(ions, solver.NextInPass(random.NextDouble()), random.Within(0.1)))
-            .Select(move => solver.Propose(move) - new Energy(0, PlainSums.Pairs(Systems.After(ions, move), interactions) - before)).Where(error => !error.IsForbidden)];
-        Assert.InRange(errors.Length, 8, 12);
-        Assert.All(errors, error => Assert.Equal(0, error.ShortRange, 1e-5));
+        int priced = 0;
+        solver.BeginPass(40, random.Uniform(), 0.5, [true, true]);
+        while (solver.StepsLeftInPass > 0)
+        {
+            Change move = Systems.Displace(ions, solver.NextInPass(random.NextDouble()), random.Within(0.2));
+            if (solver.Propose(move) is not { IsForbidden: false } change) continue;
+            solver.Accept(move);
+            double after = PlainSums.Pairs(ions, interactions);
+            Assert.Equal(after - before, change.ShortRange, 1e-5);
+            (before, priced) = (after, priced + 1);
+        }
+        Assert.InRange(priced, 25, 40);
     }
 
     private static Interactions Everywhere(PairForm form, double cutoff) => new() { Cutoff = cutoff, Pairs = [new(0, 0, form), new(0, 1, form), new(1, 1, form)] };

@@ -81,10 +81,13 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         Vec3 start = from.Offset.Times(_grid.Cell.Lengths), end = to.Offset.Times(_grid.Cell.Lengths);
 
         CellStore<TNear>.Cell own = _gathered.Own;
+        bool meetsOwnImages = !_gathered.Neighbours.PairOnly.IsEmpty;
         _store.Hide(own, slot);
+        if (meetsOwnImages) _store.Hide(_cell, slot);
         double far = _perUnit * before.Charge * _leafLocal.Difference(_perUnit * start, _perUnit * end) + (_ownImages?.Propose(from, to, before.Charge) ?? 0);
         Energy near = _loop.Run(_gathered.Neighbours, new Probe(start, before.Charge, before.Species), new Probe(end, before.Charge, before.Species));
         _store.Write(own, slot, own.Ids[slot], before, from.Offset);
+        if (meetsOwnImages) _store.Write(_cell, slot, own.Ids[slot], before, from.Offset);
         return near.IsForbidden ? near : new Energy(near.Coulomb + far, near.ShortRange);
     }
 

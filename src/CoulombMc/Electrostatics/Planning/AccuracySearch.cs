@@ -17,11 +17,14 @@ internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings se
         if (solver.Plan.HasExpansions && settings.Terms is not null) return (solver, error, true);
 
         int tooFew = ElectrostaticsSettings.FewestTerms - 1;
+        double earlierExcess = double.PositiveInfinity;
         while (excess > 1 && Tighter(solver.Plan, excess) is { } tighter)
         {
-            tooFew = solver.Plan.Terms;
+            // If the last terms bought little, rounding is what limits the error.
+            bool isRounding = solver.Plan.IsSingle && excess > 0.7 * earlierExcess;
+            (tooFew, earlierExcess) = (isRounding ? ElectrostaticsSettings.FewestTerms - 1 : solver.Plan.Terms, isRounding ? double.PositiveInfinity : excess);
             solver.Dispose();
-            solver = Like(solver, tighter);
+            solver = Like(solver, isRounding ? solver.Plan with { IsSingle = false } : tighter);
             (error, excess) = Measure(solver);
         }
 
@@ -53,6 +56,6 @@ internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings se
         if (!plan.HasExpansions)
             return plan.EwaldDecay < Candidates.LargestDecay ? plan with { EwaldDecay = Math.Min(Candidates.LargestDecay, Math.Sqrt(plan.EwaldDecay * plan.EwaldDecay + Math.Log(3 * excess))) } : null;
         int terms = (int)Math.Min(ElectrostaticsSettings.MostTerms, plan.Terms + Math.Ceiling(Math.Log(excess) / -Math.Log(convergence)));
-        return terms > plan.Terms ? plan with { Terms = terms, IsSingle = plan.IsSingle && terms <= 16 } : null;
+        return terms > plan.Terms ? plan with { Terms = terms, IsSingle = plan.IsSingle && terms <= Candidates.MostTermsInSingle } : null;
     }
 }

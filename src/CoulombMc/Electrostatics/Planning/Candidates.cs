@@ -7,11 +7,15 @@ namespace CoulombMc.Electrostatics;
 internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings settings, Workload workload)
 {
     public const double LargestDecay = 5.9;
+    public const int MostTermsInSingle = 16;
 
     /// <summary>Beyond this ratio of a cell's edges, the translations converge too slowly in its corners.</summary>
     private const double WorstAspect = 1.26;
 
-    private const int MostCellsOnShortestEdge = 7, MostRootCells = 4096, MostLeaves = 1 << 24;
+    private const int MostCellsOnShortestEdge = 7, MostRootCells = 4096;
+
+    /// <summary>With the most terms, the coefficients of so many leaves just fit in one array.</summary>
+    private const int MostLeaves = 1 << 21;
 
     private Box Box => system.Box;
 
@@ -92,6 +96,8 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
         double unfollowed = system.CouplingLength * step * step * Math.Sqrt(system.IonsWithin(Box.Volume / plan.Root.Volume)) / Math.Pow(edge, 3);
         double ownTerms = 1 + Math.Ceiling(Math.Log(Math.Max(1, 10 * unfollowed / tolerance)) / Math.Log(Math.Max(2, plan.Root.Min)));
         double rounding = 4e-7 * system.CouplingLength / system.Spacing;
-        return plan with { OwnImageTerms = (int)Math.Clamp(ownTerms, 2, ElectrostaticsSettings.MostTerms), IsSingle = rounding < tolerance / 5 && plan.Terms <= 16 };
+        // In a wider leaf, the rounding of coordinates would exceed the margin that keeps hard cores apart.
+        bool isSingle = rounding < tolerance / 5 && plan.Terms <= MostTermsInSingle && width < 20 * system.Field.SmallestCore;
+        return plan with { OwnImageTerms = (int)Math.Clamp(ownTerms, 2, ElectrostaticsSettings.MostTerms), IsSingle = isSingle };
     }
 }

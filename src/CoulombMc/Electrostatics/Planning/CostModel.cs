@@ -10,7 +10,7 @@ namespace CoulombMc.Electrostatics;
 /// </summary>
 internal sealed class CostModel(SystemProfile system, Workload workload)
 {
-    private const double StepInRandomOrder = 400, StepInPass = 300, SortPerIon = 40;
+    private const double StepInRandomOrder = 400, StepInPass = 300, SortPerIon = 40, PerLeafWalked = 60;
     private const double PerCell = 14, CoulombPerNeighbour = 0.45, ScreeningPerNeighbour = 0.8, PerWaveVector = 1;
     private const double ListPerCoefficient = 32, EvaluationPerCoefficient = 1, PerMatrixElement = 0.1, PerTranslation = 150;
     private const double OperatorPerElement = 40, OperatorPerTranslation = 1e6;
@@ -32,7 +32,7 @@ internal sealed class CostModel(SystemProfile system, Workload workload)
         double inRandomOrder = propose + workload.Acceptance * Accept(plan);
         double others = workload.NonLocalShare * 2 * inRandomOrder + workload.ReshapingShare * 2 * SetUp(plan);
         if (plan.Method != CoulombMethod.Cellwise) return workload.DisplacementShare * inRandomOrder + others;
-        double batchSetUp = workload.NonLocalShare > 0 ? RootPush(plan) * plan.Root.Volume / system.Count + 2 * SortPerIon + Evaluation(plan) : 0;
+        double batchSetUp = workload.NonLocalShare > 0 ? (RootPush(plan) * plan.Root.Volume + 0.5 * plan.Terms * plan.Terms * plan.Leaves.Volume) / system.Count + 2 * SortPerIon + Evaluation(plan) : 0;
         return workload.DisplacementShare * InPass(plan) + others + batchSetUp;
     }
 
@@ -41,7 +41,7 @@ internal sealed class CostModel(SystemProfile system, Workload workload)
 
     /// <summary>The memory of a plan's expansions, with the copy that a checkpoint makes.</summary>
     public double ExpansionBytes(SolverPlan plan) =>
-        8.0 * plan.Terms * plan.Terms * 8 / 7 * (plan.Method == CoulombMethod.Cellwise ? OccupiedLeaves(plan) : 2.0 * plan.Leaves.Volume)
+        8.0 * plan.Terms * plan.Terms * 8 / 7 * (plan.Method == CoulombMethod.Cellwise && workload.NonLocalShare == 0 ? OccupiedLeaves(plan) : 2.0 * plan.Leaves.Volume)
         + 32.0 * plan.Leaves.Volume + 8 * RootElements(plan);
 
     /// <summary>The volume within a radius of a cube. It is also that of the cells that a sphere touches.</summary>
@@ -99,7 +99,7 @@ internal sealed class CostModel(SystemProfile system, Workload workload)
         double cells = Math.Pow(2 * Math.Max(1, Math.Ceiling(system.Field.Range / width)) + 1, 3);
         double near = Neighbours(pairVolume, 27 * LeafVolume(plan), 0) * (plan.IsSingle ? SinglePrecision : 1);
         double visits = OccupiedLeaves(plan) * cells * (PerCell + system.IonsWithin(LeafVolume(plan)));
-        double step = StepInPass + near + (visits + Translations(plan)) / system.Count;
+        double step = StepInPass + near + (visits + Translations(plan) + PerLeafWalked * plan.Leaves.Volume) / system.Count;
         return step / Math.Pow(reach < 1 ? 1 - reach / 2 : 1 / (2 * reach), 3);
     }
 

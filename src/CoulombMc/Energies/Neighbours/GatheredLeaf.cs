@@ -8,6 +8,7 @@ namespace CoulombMc.Energies.Neighbours;
 /// <summary>
 /// A copy of a leaf and its neighbours, for the many trials of one visit: two runs without gaps, placed from the leaf's centre. The first,
 /// which starts with the leaf's own ions in their slots, is within the pair range of the leaf. The second has only the Coulomb term.
+/// The leaf's own periodic images, which a long cutoff reaches, move with its ions, and so are read from the store.
 /// </summary>
 internal sealed unsafe class GatheredLeaf<TLanes>(CellStore<TLanes> store) : IDisposable where TLanes : unmanaged, ILanes<TLanes>
 {
@@ -32,9 +33,13 @@ internal sealed unsafe class GatheredLeaf<TLanes>(CellStore<TLanes> store) : IDi
         foreach (ref readonly Segment<TLanes> segment in _cells.Both)
             if (segment.Centre != default) Append(segment, pairRange, hasCoulomb: true);
         foreach (ref readonly Segment<TLanes> segment in _cells.CoulombOnly) Append(segment, pairRange, hasCoulomb: true);
-        foreach (ref readonly Segment<TLanes> segment in _cells.PairOnly) Append(segment, pairRange, hasCoulomb: false);
+        CellStore<TLanes>.Cell own = store[store.Grid.Size.IndexOf(leaf)];
+        foreach (ref readonly Segment<TLanes> segment in _cells.PairOnly)
+            if (segment.Start != own.Blocks) Append(segment, pairRange, hasCoulomb: false);
         Neighbours.Set(Padded(_near, _nearCount), Padded(_far, _farCount));
-        Own = store[store.Grid.Size.IndexOf(leaf)] with { Blocks = _near };
+        foreach (ref readonly Segment<TLanes> segment in _cells.PairOnly)
+            if (segment.Start == own.Blocks) Neighbours.AddPairOnly(segment);
+        Own = own with { Blocks = _near };
     }
 
     public void Dispose() => _arena.Dispose();

@@ -36,6 +36,8 @@ internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) wher
         _coulombOnly.Append() = coulombOnly;
     }
 
+    public void AddPairOnly(Segment<TLanes> segment) => _pairOnly.Append() = segment;
+
     /// <summary>Lists the neighbours of the whole of a cell.</summary>
     public void Gather(Int3 cell, NearCoulomb coulomb, double pairRange, Shell shell = Shell.All) =>
         Gather(cell, new Vec3(-0.5, -0.5, -0.5), new Vec3(0.5, 0.5, 0.5), coulomb, pairRange, shell);
