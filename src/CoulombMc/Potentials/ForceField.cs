@@ -34,6 +34,7 @@ internal sealed class ForceField
         }
         IsUniform = distinct.Count <= 1;
         SmallestCore = _pairs.Select(pair => pair.Core).Where(core => core > Constants.ClosestApproach).DefaultIfEmpty(double.PositiveInfinity).Min();
+        LargestJump = _pairs.Select(pair => Math.Abs((pair.Potential?.Energy(Cutoff) ?? 0) - pair.Shift)).DefaultIfEmpty().Max();
         LargestCore = _pairs.Select(pair => pair.Core).DefaultIfEmpty().Max();
     }
 
@@ -51,6 +52,9 @@ internal sealed class ForceField
 
     /// <summary>Of the hard cores and walls; infinite if there are none.</summary>
     public double SmallestCore { get; }
+
+    /// <summary>Of a pair energy at the cutoff.</summary>
+    public double LargestJump { get; }
 
     public bool HasPairs { get; }
 

@@ -95,7 +95,9 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
         double step = Math.Min(workload.MaxStep, width), edge = Box.Lengths.Min;
         double unfollowed = system.CouplingLength * step * step * Math.Sqrt(system.IonsWithin(Box.Volume / plan.Root.Volume)) / Math.Pow(edge, 3);
         double ownTerms = 1 + Math.Ceiling(Math.Log(Math.Max(1, 10 * unfollowed / tolerance)) / Math.Log(Math.Max(2, plan.Root.Min)));
-        double rounding = 4e-7 * system.CouplingLength / system.Spacing;
+        // Rounding also puts a pair on the wrong side of the cutoff now and then.
+        double misplaced = 5e-6 * system.Density * Math.Pow(system.Field.Cutoff, 3);
+        double rounding = 4e-7 * system.CouplingLength / system.Spacing + misplaced * system.Field.LargestJump / workload.ThermalEnergy;
         // In a wider leaf, the rounding of coordinates would exceed the margin that keeps hard cores apart.
         bool isSingle = rounding < tolerance / 5 && plan.Terms <= MostTermsInSingle && width < 20 * system.Field.SmallestCore;
         return plan with { OwnImageTerms = (int)Math.Clamp(ownTerms, 2, ElectrostaticsSettings.MostTerms), IsSingle = isSingle };
