@@ -85,7 +85,7 @@ internal sealed class Figure(string title, string xLabel, string yLabel)
     {
         (axis.Position, axis.MinorTickSize, axis.MajorTickSize) = (position, 0, 4);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TicklineColor) = (LineStyle.Solid, OxyColor.Parse("#e8ebee"), OxyColor.Parse("#9aa3ad"));
-        axis.LabelFormatter = value => Math.Abs(value) is >= 1e6 or (> 0 and < 1e-3) ? $"{value:0.######e0}" : $"{value:0.##########}";
+        axis.LabelFormatter = value => Math.Abs(value) is >= 1e6 or (> 0 and < 1e-3) ? $"{value:0.######e0}" : $"{value:G12}";
         return axis;
     }
 }

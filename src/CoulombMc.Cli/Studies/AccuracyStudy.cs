@@ -9,7 +9,7 @@ namespace CoulombMc.Cli.Studies;
 /// <summary>The paper's section 5.1: the relative error δP of the acceptance probability, on 1,000 moves in each of 16 crystals of 10,648 ions.</summary>
 internal static class AccuracyStudy
 {
-    private const int Edge = 22, Crystals = 16, Moves = 1000, FewestTerms = 4, MostTerms = 14, BinsPerDecade = 4, Dots = 800;
+    private const int Edge = 22, Crystals = 16, Moves = 1000, FewestTerms = 4, MostTerms = 14, BinsPerDecade = 4, Dots = 320;
 
     public static void Run(StudyOutput output)
     {

@@ -9,14 +9,14 @@ namespace CoulombMc.Cli.Studies;
 /// <summary>A plot that stands alone as an SVG file.</summary>
 internal sealed class Chart
 {
-    private readonly PlotModel _model = new() { Background = OxyColors.White, DefaultFont = "Helvetica", DefaultFontSize = 13, Padding = new OxyThickness(10, 14, 24, 10) };
+    private readonly PlotModel _model = new() { Background = OxyColors.White, DefaultFont = "Helvetica", DefaultFontSize = 13, Padding = new OxyThickness(16, 14, 50, 10) };
     private int _named;
 
     public Chart(string xLabel, string yLabel, bool isLogX = false, bool isLogY = false)
     {
         AddAxis(xLabel, isLogX, AxisPosition.Bottom);
         AddAxis(yLabel, isLogY, AxisPosition.Left);
-        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop });
+        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 8 });
     }
 
     private OxyColor Colour => OxyColor.Parse(Figure.Colours[(_named - 1) % Figure.Colours.Length]);
@@ -56,12 +56,12 @@ internal sealed class Chart
         return this;
     }
 
-    public string ToSvg() => SvgExporter.ExportToString(_model, 680, 360, isDocument: false);
+    public string ToSvg() => SvgExporter.ExportToString(_model, 720, 360, isDocument: false);
 
     private void AddAxis(string label, bool isLog, AxisPosition position)
     {
         Axis axis = Figure.Styled(isLog ? new LogarithmicAxis() : new LinearAxis(), position);
-        (axis.Title, axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (label, 0.04, 0.04, 10);
+        (axis.Title, axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (label, 0.04, 0.04, 18);
         _model.Axes.Add(axis);
     }
 }
