@@ -11,11 +11,12 @@ internal sealed class DerivedObservables(double temperature)
     private readonly Ratio _energyPerIon = new(SeriesNames.Energy, SeriesNames.Ions);
     private readonly Ratio _osmoticCoefficient = new(SeriesNames.Pressure, SeriesNames.IdealPressure);
     private readonly Ratio _boltzmannFactor = new(SeriesNames.WidomWeight, SeriesNames.IdealWidomWeight);
+    private readonly Ratio _activity = new(SeriesNames.WidomPresence, SeriesNames.WidomWeight);
     private readonly PooledMean _squaredDeviations = new();
 
     public void Add(IReadOnlyDictionary<string, Blocks> chain)
     {
-        foreach (Ratio ratio in (Ratio[])[_energyPerIon, _osmoticCoefficient, _boltzmannFactor]) ratio.Add(chain);
+        foreach (Ratio ratio in (Ratio[])[_energyPerIon, _osmoticCoefficient, _boltzmannFactor, _activity]) ratio.Add(chain);
         if (chain.TryGetValue(Fluctuating(chain.Keys), out Blocks? energy)) _squaredDeviations.Add(energy.SquaredDeviations());
     }
 
@@ -32,10 +33,10 @@ internal sealed class DerivedObservables(double temperature)
         }
         if (_boltzmannFactor.Estimate(sampled) is { Mean: > 0 } factor)
         {
-            yield return new Observable("excess_chemical_potential", "eV", Transform(factor, 0 - thermalEnergy * Math.Log(factor.Mean), thermalEnergy / factor.Mean));
             (PooledSeries weights, string unit) = sampled[SeriesNames.WidomWeight];
-            Estimate weight = weights.Estimate();
-            yield return new Observable("widom_activity", unit.Replace("^", "^-", StringComparison.Ordinal), Transform(weight, 1 / weight.Mean, 1 / weight.Mean / weight.Mean));
+            Estimate Discounted(Estimate estimate) => estimate with { EffectiveSamples = Math.Min(estimate.EffectiveSamples, weights.Moments.EquivalentWeights) };
+            yield return new Observable("excess_chemical_potential", "eV", Discounted(Transform(factor, 0 - thermalEnergy * Math.Log(factor.Mean), thermalEnergy / factor.Mean)));
+            if (_activity.Estimate(sampled) is { } activity) yield return new Observable("widom_activity", unit.Replace("^", "^-", StringComparison.Ordinal), Discounted(activity));
         }
     }
 

@@ -37,12 +37,13 @@ internal static class Diagnosis
 
     private static IEnumerable<Warning> OfState(StateSummary state, StatePool pool)
     {
-        foreach ((string kind, double acceptance) in state.Acceptance)
+        foreach ((string key, string kind, long attempts, long accepted) in pool.Moves)
         {
             bool hasStep = kind is "displace" or "volume";
-            if (acceptance >= (hasStep ? 0.02 : 0.001)) continue;
-            string remedy = hasStep ? "Lower max_step, or let equilibration tune it." : "What they should change may be stuck where it started.";
-            yield return new Warning(WarningKind.LowAcceptance, $"Very low acceptance: {100 * acceptance:G2}% of {kind} moves. {remedy}");
+            if (attempts == 0 && state.Observables.Count > 0) yield return new Warning(WarningKind.LowAcceptance, $"The {kind} move, {key}, has never been tried. Raise its weight.");
+            if (accepted >= attempts * (hasStep ? 0.02 : 0.001)) continue;
+            string remedy = hasStep ? "Lower max_step, or let equilibration tune it." : "What it should change may be stuck where it started.";
+            yield return new Warning(WarningKind.LowAcceptance, $"Very low acceptance: {100.0 * accepted / attempts:G2}% for the {kind} move, {key}. {remedy}");
         }
         if (state.ExchangeRate is < LowestExchangeRate and double rate)
             yield return new Warning(WarningKind.PoorExchange, $"Only {100 * rate:G2}% of exchanges with the next temperature succeed. Put the temperatures closer together.");
@@ -52,8 +53,18 @@ internal static class Diagnosis
             yield return new Warning(WarningKind.FewSamples, "No samples have been taken: production has not reached its first sample.");
             yield break;
         }
-        if (pool.Sampled.Any(series => series.Name == SeriesNames.WidomWeight && series.Pooled.Moments.Mean == 0))
-            yield return new Warning(WarningKind.FewSamples, "No Widom insertion found room, so there is no chemical potential. Make more insertions.");
+        if (pool.Sampled.FirstOrDefault(series => series.Name == SeriesNames.WidomWeight).Pooled?.Moments is { } weights)
+        {
+            if (weights.Mean == 0)
+            {
+                yield return new Warning(WarningKind.FewSamples, "No Widom insertion found room, so there is no chemical potential. Make more insertions.");
+            }
+            else if (weights.EquivalentWeights < Math.Min(FewestEffectiveSamples, weights.Count / 2))
+            {
+                yield return new Warning(WarningKind.FewSamples,
+                    "Widom's average rests on a few lucky insertions, so the chemical potential may be too high by far more than its error. Make more insertions; in a dense phase none may be enough.");
+            }
+        }
 
         // A quantity that cannot change is exact, however short the run.
         Observable[] varying = [.. state.Observables.Where(observable => observable.Estimate.Error != 0)];

@@ -21,8 +21,9 @@ internal sealed class Sampler
         ObservableSettings settings = job.Observables;
         List<Recording> recordings = [];
         Record(job.Run.SampleEvery, new StateProbe(job, metropolis, reservoirs));
-        Record(settings.PressureEvery, new PressureProbe(job, metropolis));
-        if (settings.Widom is { } widom) Record(widom.Every, new WidomProbe(widom, job, metropolis, timetable, new RandomStream(seed, chain, Purpose.Widom)));
+        if (PressureProbe.Applies(job, metropolis.Roster)) Record(settings.PressureEvery, new PressureProbe(job, metropolis));
+        if (settings.Widom is { } widom)
+            Record(widom.Every, new WidomProbe(widom, job, metropolis, reservoirs, timetable, new RandomStream(seed, chain, Purpose.Widom)));
         if (settings.Rdf is { } rdf) Record(rdf.Every, new RdfProbe(rdf, job, metropolis.Ions));
         if (settings.StructureFactor is { } factor) Record(factor.Every, new StructureFactorProbe(factor, metropolis.Ions, timetable, new RandomStream(seed, chain, Purpose.WaveVectors)));
         if (settings.Profile is { } profile) Record(profile.Every, new ProfileProbe(profile, job, metropolis.Ions));

@@ -6,7 +6,8 @@ namespace CoulombMc.Observables;
 /// <summary>The pooled results at one temperature.</summary>
 internal sealed class StatePool(int rung, double temperature)
 {
-    private static readonly string[] Hidden = [SeriesNames.EnsembleEnergy, SeriesNames.IdealPressure, SeriesNames.WidomWeight, SeriesNames.IdealWidomWeight];
+    private static readonly string[] Hidden =
+        [SeriesNames.EnsembleEnergy, SeriesNames.IdealPressure, SeriesNames.WidomWeight, SeriesNames.IdealWidomWeight, SeriesNames.WidomPresence];
 
     /// <summary>The order of the summary, whatever the order of the arrays in a file. Counts follow by name.</summary>
     private static readonly string[] Order =
@@ -28,6 +29,18 @@ internal sealed class StatePool(int rung, double temperature)
     /// <summary>The sampled quantities, hidden ones included.</summary>
     public IEnumerable<(string Name, PooledSeries Pooled)> Sampled => _sampled.Select(entry => (entry.Key, entry.Value.Pooled));
 
+    /// <summary>Each of the job's moves: in production, or in equilibration until then.</summary>
+    public IEnumerable<(string Key, string Kind, long Attempts, long Accepted)> Moves
+    {
+        get
+        {
+            int phase = _tallies.Values.Any(tally => tally[2] > 0) ? 2 : 0;
+            return from entry in _tallies
+                   let indexAndKind = entry.Key.Split('-')
+                   select ($"move[{indexAndKind[0]}]", indexAndKind[1], entry.Value[phase], entry.Value[phase + 1]);
+        }
+    }
+
     public void AddReplica(Snapshot results)
     {
         foreach ((string name, SnapshotArray array) in Under(results, ResultNames.Series(rung)))
@@ -37,9 +50,8 @@ internal sealed class StatePool(int rung, double temperature)
         }
         foreach ((string name, SnapshotArray array) in Under(results, ResultNames.Moves(rung)))
         {
-            string kind = name[(name.IndexOf('-', StringComparison.Ordinal) + 1)..];
             long[] tally = results.Integers(array.Name);
-            _tallies[kind] = [.. tally.Zip(_tallies.GetValueOrDefault(kind) ?? new long[tally.Length], (a, b) => a + b)];
+            _tallies[name] = [.. tally.Zip(_tallies.GetValueOrDefault(name) ?? new long[tally.Length], (a, b) => a + b)];
         }
         _curves.AddReplica(results);
         if (!results.Contains(ResultNames.Exchanges)) return;
@@ -68,11 +80,8 @@ internal sealed class StatePool(int rung, double temperature)
         Observable[] observables = [.. sampled.Concat(_derived.From(_sampled)).OrderBy(observable => (uint)Array.IndexOf(Order, observable.Name))];
 
         SortedDictionary<string, double> acceptance = new(StringComparer.Ordinal);
-        foreach ((string kind, long[] tally) in _tallies)
-        {
-            int phase = tally[2] > 0 ? 2 : 0;
-            if (tally[phase] > 0) acceptance[kind] = (double)tally[phase + 1] / tally[phase];
-        }
+        foreach (var kind in Moves.Where(move => move.Attempts > 0).GroupBy(move => move.Kind))
+            acceptance[kind.Key] = (double)kind.Sum(move => move.Accepted) / kind.Sum(move => move.Attempts);
         return new StateSummary(temperature, observables, acceptance, _curves.Summarize(), [.. _traces], _exchangeAttempts > 0 ? (double)_exchanges / _exchangeAttempts : null);
     }
 

@@ -7,18 +7,20 @@ namespace CoulombMc.Observables;
 
 /// <summary>
 /// Prices insertions of a group that are never made. The mean weight, exp(−ΔU/kT) over the product of the members' densities,
-/// is the reciprocal of the activity with which an exchange move would hold this state.
+/// is the reciprocal of the activity with which an exchange move would hold this state. In a box that is open to the group, insertions lead
+/// only to states that hold it, so the mean weight is smaller by the share of those.
 /// </summary>
-internal sealed class WidomProbe(WidomSettings settings, Job job, Metropolis metropolis, Timetable timetable, RandomStream random) : IProbe
+internal sealed class WidomProbe(WidomSettings settings, Job job, Metropolis metropolis, Reservoirs reservoirs, Timetable timetable, RandomStream random) : IProbe
 {
     private const int MostInsertionsByDefault = 10_000;
 
     private readonly IonGroup _group = new(settings.Group, job.Species, metropolis.Ions, metropolis.Roster);
     private readonly int _insertions = Insertions(settings, timetable.StepsPerSweep);
+    private readonly bool _isOpen = reservoirs.Supplies(settings.Group);
     private readonly Change _change = new();
 
     public IReadOnlyList<Quantity> Quantities { get; } =
-        [new(SeriesNames.WidomWeight, $"Å^{3 * settings.Group.Count}"), new(SeriesNames.IdealWidomWeight, $"Å^{3 * settings.Group.Count}")];
+        [new(SeriesNames.WidomWeight, $"Å^{3 * settings.Group.Count}"), new(SeriesNames.IdealWidomWeight, $"Å^{3 * settings.Group.Count}"), new(SeriesNames.WidomPresence, "")];
 
     public static int Insertions(WidomSettings settings, long stepsPerSweep) => settings.Insertions ?? (int)Math.Min(stepsPerSweep, MostInsertionsByDefault);
 
@@ -33,5 +35,6 @@ internal sealed class WidomProbe(WidomSettings settings, Job job, Metropolis met
         }
         values[1] = Math.Exp(-logDensities);
         values[0] = values[1] * (factors / _insertions);
+        values[2] = !_isOpen || _group.IsPresent ? 1 : 0;
     }
 }

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+using CoulombMc.Simd;
 
 namespace CoulombMc.Sampling;
 
@@ -9,7 +11,7 @@ internal static class Philox
     private const ulong Multiplier0 = 0xD2E7470EE14C6C93, Multiplier1 = 0xCA5A826395121157;
     private const ulong KeyIncrement0 = 0x9E3779B97F4A7C15, KeyIncrement1 = 0xBB67AE8584CAA73B;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Jit.Inline)]
     public static (ulong, ulong, ulong, ulong) Block(ulong c0, ulong c1, ulong c2, ulong c3, ulong key0, ulong key1)
     {
         for (int round = 0; round < Rounds; round++)
@@ -22,7 +24,7 @@ internal static class Philox
         return (c0, c1, c2, c3);
     }
 
-    /// <summary>The upper half of a 128-bit product.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong High(ulong a, ulong b) => Math.BigMul(a, b, out _);
+    /// <summary>The upper half of a 128-bit product. On x64, BigMul would store the lower half to memory.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static ulong High(ulong a, ulong b) => Bmi2.X64.IsSupported ? Bmi2.X64.MultiplyNoFlags(a, b) : Math.BigMul(a, b, out _);
 }

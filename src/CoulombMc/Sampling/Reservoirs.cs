@@ -15,23 +15,22 @@ internal sealed class Reservoirs
     private readonly double _pressure;
     private readonly double[] _chemicalPotentials;
 
+    /// <summary>The independent moves after Gauss-Jordan elimination. A row is a change of each count, its work, and its ln(activity).</summary>
+    private readonly List<(int Pivot, double[] Row)> _rows = [];
+
     /// <summary>Throws if several moves lead from one composition to another at different prices: no equilibrium exists then.</summary>
     public Reservoirs(Job job)
     {
         _pressure = job.PressureInEnergyUnits();
         int count = job.Species.Count;
-
-        // Gauss-Jordan elimination of one row for each move: its change of each count, its work, and its ln(activity).
-        List<(int Pivot, double[] Row)> rows = [];
         for (int index = 0; index < job.Moves.Count; index++)
         {
             double[] row = Reaction(job.Moves[index], count);
-            foreach ((int earlierPivot, double[] earlier) in rows) Eliminate(row, earlier, earlierPivot);
-            int pivot = Array.FindIndex(row, 0, count, value => Math.Abs(value) > 1e-9);
+            int pivot = Reduce(row);
             if (pivot >= 0)
             {
-                foreach ((_, double[] earlier) in rows) Eliminate(earlier, row, pivot);
-                rows.Add((pivot, row));
+                foreach ((_, double[] earlier) in _rows) Eliminate(earlier, row, pivot);
+                _rows.Add((pivot, row));
             }
             else if (job.Ensemble.Temperatures.Any(temperature => Math.Abs(row[count] / (Constants.Boltzmann * temperature) + row[count + 1]) > CycleTolerance))
             {
@@ -41,7 +40,7 @@ internal sealed class Reservoirs
             }
         }
         _chemicalPotentials = new double[count];
-        foreach ((int pivot, double[] row) in rows) _chemicalPotentials[pivot] = row[count] / row[pivot];
+        foreach ((int pivot, double[] row) in _rows) _chemicalPotentials[pivot] = row[count] / row[pivot];
     }
 
     /// <summary>H, in eV.</summary>
@@ -50,6 +49,16 @@ internal sealed class Reservoirs
         energy += _pressure * ions.Box.Volume;
         for (int species = 0; species < _chemicalPotentials.Length; species++) energy -= _chemicalPotentials[species] * ions.CountBySpecies[species];
         return energy;
+    }
+
+    /// <summary>Whether the job's moves, alone or together, can add this group.</summary>
+    public bool Supplies(IReadOnlyList<int> group) => Reduce(Reaction(new ExchangeSettings(group, 1), _chemicalPotentials.Length)) < 0;
+
+    /// <summary>Takes from a row what the earlier ones can do, and returns the first species whose change is left, or −1.</summary>
+    private int Reduce(double[] row)
+    {
+        foreach ((int pivot, double[] earlier) in _rows) Eliminate(row, earlier, pivot);
+        return Array.FindIndex(row, 0, row.Length - 2, value => Math.Abs(value) > 1e-9);
     }
 
     private static double[] Reaction(MoveSettings move, int speciesCount)

@@ -49,9 +49,15 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
         Replan(SameMethod, "after equilibration");
     }
 
+    /// <summary>
+    /// Asks each time the steps have doubled, which keeps up with a box that is filling, and rarely after that: a small box at constant
+    /// pressure would outgrow every choice by its fluctuations alone. Production keeps its method.
+    /// </summary>
     public void ReplanIfOutgrown()
     {
-        if (SolverPlanner.IsOutgrown(metropolis.Hamiltonian)) Replan(job.Electrostatics, $"at step {timetable.Steps:N0} the system has outgrown its solver");
+        bool isTime = long.LeadingZeroCount(timetable.Steps) < long.LeadingZeroCount(timetable.LastPause) || timetable.IsDue(FewestStepsBetweenMeasurements);
+        if (isTime && SolverPlanner.IsOutgrown(metropolis.Hamiltonian))
+            Replan(timetable.IsEquilibrating ? job.Electrostatics : SameMethod, $"at step {timetable.Steps:N0} the system has outgrown its solver");
     }
 
     /// <summary>Measures the error, anchors the running energy to a recomputed one, and takes more terms if the error has grown.</summary>

@@ -42,6 +42,9 @@ internal sealed record Blocks(double[] Counts, double[] Means, double[]? Varianc
 /// <summary>The number, mean and variance (over the number, not the number less one) of some values.</summary>
 internal readonly record struct Moments(double Count, double Mean, double Variance)
 {
+    /// <summary>For positive weights, Kish's count of the equal ones that would be worth as much. It is near 1 when one outweighs the rest.</summary>
+    public double EquivalentWeights => Count / (1 + Variance / Mean / Mean);
+
     public Moments With(Moments other)
     {
         if (other.Count == 0) return this;

@@ -27,10 +27,23 @@ public sealed class WarningTests
     }
 
     [Fact]
-    public void A_move_that_is_hardly_ever_accepted_is_named()
+    public void A_move_that_is_hardly_ever_accepted_is_named_even_beside_another_of_its_kind()
     {
-        Summary summary = Simulate.Run(IdealGas(10, 5, 0).Moving(new TransmuteSettings(0, 1, -2)).For(10, 500));
-        Assert.Contains("transmute", Assert.Single(summary.Warnings, warning => warning.Kind == WarningKind.LowAcceptance).Text, StringComparison.Ordinal);
+        Summary summary = Simulate.Run(IdealGas(10, 5, 0, 0).Moving(new TransmuteSettings(0, 1, 0), new TransmuteSettings(0, 2, -2)).For(10, 500));
+        Assert.InRange(summary.States[0].Acceptance["transmute"], 0.4, 0.6);
+        Assert.Contains("transmute move, move[1]", Assert.Single(summary.Warnings, warning => warning.Kind == WarningKind.LowAcceptance).Text, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Widom_insertion_into_a_dense_phase_admits_that_a_few_insertions_carry_it()
+    {
+        Job job = IdealGas(10, 40).Observing(new ObservableSettings { Widom = new WidomSettings([0]) }).For(100, 1500) with
+        {
+            Interactions = new Interactions { Cutoff = 5, Pairs = AllPairs(1, new LennardJones(0.1, 3)) },
+        };
+        Summary summary = Simulate.Run(job);
+        Assert.InRange(summary.States[0]["excess_chemical_potential"].EffectiveSamples, 1, 10);
+        Assert.Contains(summary.Warnings, warning => warning.Text.Contains("lucky insertions", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -101,6 +101,17 @@ public sealed class ChainTests
         Assert.InRange(Findings.Read(chain.Results()).Error.Mean, 1e-9, 1e-3);
     }
 
+    [Fact]
+    public void A_small_box_that_fluctuates_is_seldom_planned_anew_and_keeps_its_method_in_production()
+    {
+        using Chain chain = Chain.Start(Electrolyte(30, 2).AtPressure(20).Moving(new DisplaceSettings([Na, Cl], 5), new VolumeSettings()).For(1000, 15_000), Seed, 0);
+        chain.Advance(chain.EquilibrationSteps);
+        CoulombMethod method = chain.Plan.Method;
+        chain.TakeNotes();
+        while (chain.Advance(100) > 0) Assert.Equal(method, chain.Plan.Method);
+        Assert.InRange(chain.TakeNotes().Count(note => note.Contains("outgrown", StringComparison.Ordinal)), 0, 4);
+    }
+
     [Theory]
     [InlineData("Ewald")]
     [InlineData("Local")]

@@ -16,7 +16,7 @@ public sealed class IdealSystemTests
     [InlineData("Z")]
     public void At_constant_pressure_the_volume_is_N_plus_one_times_kT_over_P(string axes)
     {
-        Job job = IdealGas(20, 4).AtPressure(Bar).Moving(new VolumeSettings(Enum.Parse<VolumeAxes>(axes))).For(200, 10_000);
+        Job job = IdealGas(20, 4).AtPressure(Bar).Moving(new VolumeSettings(Enum.Parse<VolumeAxes>(axes)) { Weight = 9 }, new DisplaceSettings([0], 3)).For(200, 12_000);
         StateSummary state = Run(job).States[0];
         AssertAgrees(5 * VolumePerParticle, state["volume"], 0.06 * VolumePerParticle);
         AssertAgrees(5 * ThermalEnergy, state["enthalpy"], 0.06 * ThermalEnergy);
@@ -93,6 +93,23 @@ public sealed class IdealSystemTests
         Summary summary = Run(job with { Ensemble = job.Ensemble with { ExchangeEvery = Length.Steps(2) } });
         AssertAgrees(5 * VolumePerParticle, summary.States[0]["volume"], 0.06 * VolumePerParticle);
         AssertAgrees(10 * VolumePerParticle, summary.States[1]["volume"], 0.12 * VolumePerParticle);
+    }
+
+    [Fact]
+    public void Widom_insertion_finds_the_activity_of_a_box_that_is_often_empty()
+    {
+        Job job = IdealGas(10, 0).Moving(new ExchangeSettings([0], 1e-3)).Observing(new ObservableSettings { Widom = new WidomSettings([0], 1) { Every = Length.Sweeps(1) } });
+        AssertAgrees(1e-3, Run(job.For(10, 10_000, stepsPerSweep: 10)).States[0]["widom_activity"], 2e-5);
+    }
+
+    [Fact]
+    public void There_is_no_pressure_while_an_unfrozen_species_stays_on_its_sites()
+    {
+        Assert.False(HasPressure(new SwapSettings(0, 1)));
+        Assert.False(HasPressure(new DisplaceSettings([0], 1), new SwapSettings(1, 2)));
+        Assert.True(HasPressure(new DisplaceSettings([0], 1), new SwapSettings(1, 2), new TransmuteSettings(0, 1, 0)));
+
+        static bool HasPressure(params MoveSettings[] moves) => Run(IdealGas(10, 3, 3, 3).Moving(moves).For(0, 10)).States[0].Observables.Any(observable => observable.Name == "pressure");
     }
 
     [Fact]

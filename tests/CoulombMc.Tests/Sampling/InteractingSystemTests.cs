@@ -58,6 +58,22 @@ public sealed class InteractingSystemTests
         AssertAgrees(Expected, state["osmotic_coefficient"], 0.03, expectedError: 0.003 * Expected);
     }
 
+    /// <summary>The table falls linearly from its first distance, where it is hard, to zero at the cutoff.</summary>
+    [Theory]
+    [InlineData(0.0)]
+    [InlineData(-2.0)]
+    [InlineData(3.0)]
+    public void The_wall_of_a_table_bears_its_share_of_the_imposed_pressure(double contactEnergyInKT)
+    {
+        double[] distances = [3, 3.5, 4, 4.5];
+        var table = new PairTable(distances, [.. distances.Select(distance => contactEnergyInKT * ThermalEnergy * (4.5 - distance) / 1.5)]);
+        Job job = IdealGas(14, 20).AtPressure(2000).Moving(new DisplaceSettings([0], 2), new VolumeSettings { Weight = 0.1 }) with
+        {
+            Interactions = new Interactions { Cutoff = 4.5, Pairs = AllPairs(1, table) },
+        };
+        AssertAgrees(2000, Run(job.Observing(new ObservableSettings { PressureEvery = Length.Sweeps(1) }).For(300, 10_000)).States[0]["pressure"], 50);
+    }
+
     [Fact]
     public void Cellwise_passes_between_batches_of_other_moves_sample_what_random_order_does()
     {

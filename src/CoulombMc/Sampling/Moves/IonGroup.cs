@@ -19,6 +19,17 @@ internal sealed class IonGroup
         _members = [.. members.Select((member, place) => (new Ion(default, species[member].Charge ?? 0, member), members.Take(place).Count(other => other == member)))];
     }
 
+    /// <summary>Whether the box has the unfrozen ions to make up the group.</summary>
+    public bool IsPresent
+    {
+        get
+        {
+            foreach ((Ion ion, int earlier) in _members)
+                if (_roster.Count(ion.Species) <= earlier) return false;
+            return true;
+        }
+    }
+
     /// <summary>Describes an insertion at uniformly drawn places.</summary>
     /// <returns>The logarithm of the product of the members' number densities, counting each member as it enters.</returns>
     public double Insert(Change change, RandomStream random)
@@ -37,16 +48,15 @@ internal sealed class IonGroup
     public bool TryDelete(Change change, RandomStream random, out double logDensities)
     {
         logDensities = 0;
+        if (!IsPresent) return false;
         double densities = 1;
         foreach ((Ion ion, int earlier) in _members)
         {
-            int available = _roster.Count(ion.Species) - earlier;
-            if (available <= 0) return false;
             int id;
             do id = _roster.Draw([ion.Species], random);
             while (change.Removed.Contains(id));
             change.Remove(id);
-            densities *= available / _ions.Box.Volume;
+            densities *= (_roster.Count(ion.Species) - earlier) / _ions.Box.Volume;
         }
         logDensities = Math.Log(densities);
         return true;
