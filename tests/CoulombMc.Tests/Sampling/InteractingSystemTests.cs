@@ -58,10 +58,10 @@ public sealed class InteractingSystemTests
         AssertAgrees(Expected, state["osmotic_coefficient"], 0.03, expectedError: 0.003 * Expected);
     }
 
-    /// <summary>The table falls linearly from its first distance, where it is hard, to zero at the cutoff.</summary>
+    /// <summary>The table falls linearly from its first distance, where it is hard, to zero at the cutoff. A deeper well would condense the fluid.</summary>
     [Theory]
     [InlineData(0.0)]
-    [InlineData(-2.0)]
+    [InlineData(-0.7)]
     [InlineData(3.0)]
     public void The_wall_of_a_table_bears_its_share_of_the_imposed_pressure(double contactEnergyInKT)
     {
