@@ -12,7 +12,7 @@ public sealed class CrashTests(ITestOutputHelper output) : RunTest
     [Fact]
     public void Ranks_killed_at_random_moments_lose_nothing()
     {
-        int wanted = Rounds("COULOMBMC_KILLS", 6), kills = 0, inWrites = 0, runs = 0;
+        int wanted = Rounds("COULOMBMC_KILLS", 6), kills = 0, inWrites = 0, inProduction = 0, runs = 0;
         // Otherwise Open MPI gives the survivors two seconds.
         Scratch.Variables["OMPI_MCA_odls_base_sigkill_timeout"] = "0";
         Scratch.Run(Into("unbroken", Settings[0])).Expect(0);
@@ -30,10 +30,11 @@ public sealed class CrashTests(ITestOutputHelper output) : RunTest
                 Assert.DoesNotMatch("damaged|missing|Internal error", outcome.Errors);
                 if (!isFinished) kills++;
                 if (File.Exists(Folder(folder).Checkpoint + ".tmp")) inWrites++;
+                if (!isFinished && new FileInfo(Scratch.PathOf($"{folder}/trajectory/chain-0.xyz")) is { Exists: true, Length: > 0 }) inProduction++;
             }
             AssertSameRun("unbroken", folder);
         }
-        output.WriteLine($"{kills} kills, of which {inWrites} left a half-written checkpoint; {runs} runs ended bit for bit where the unbroken run does.");
+        output.WriteLine($"{kills} kills, of which {inWrites} left a half-written checkpoint and {inProduction} came after the first frame. Runs that ended bit for bit: {runs} of {runs}.");
     }
 
     [SkippableFact]
@@ -68,7 +69,7 @@ public sealed class CrashTests(ITestOutputHelper output) : RunTest
 
         Poll(() => HasCheckpointed() || (moment == 0 && clock.ElapsedMilliseconds > delay && RanksOf(launcher).Length > 0));
         int[] ranks = RanksOf(launcher);
-        if (moment > 0) Thread.Sleep(_random.Next(100));
+        if (moment > 0) Thread.Sleep(_random.Next(moment == 1 ? 100 : 500));
         if (moment == 1) Poll(() => File.Exists(checkpoint + ".tmp"));
         return ranks.Length > 0 && RunningProgram.Send(ranks[_random.Next(ranks.Length)], Signal.Kill);
 
