@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace CoulombMc.Mpi.Messages;
 
@@ -19,7 +20,7 @@ internal sealed record Machine(string Host, long Memory, int Cores, string Bindi
         $"{RuntimeInformation.ProcessArchitecture}, {Vectors}");
 
     private static string Vectors =>
-        Vector512.IsHardwareAccelerated ? "512-bit vectors"
+        Avx512F.IsSupported ? "512-bit vectors"
         : Vector256.IsHardwareAccelerated ? "256-bit vectors"
         : Vector128.IsHardwareAccelerated ? "128-bit vectors"
         : "no vectors";

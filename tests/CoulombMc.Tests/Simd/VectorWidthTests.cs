@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace CoulombMc.Tests.Simd;
 
@@ -13,7 +14,7 @@ public sealed class VectorWidthTests
         string? allowed = Environment.GetEnvironmentVariable("COULOMBMC_WIDEST_VECTOR");
         Skip.If(allowed is null, "This run uses the processor's full width.");
 
-        int widest = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 0;
+        int widest = Avx512F.IsSupported ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 0;
 
         Assert.InRange(widest, 0, int.Parse(allowed, CultureInfo.InvariantCulture));
     }
