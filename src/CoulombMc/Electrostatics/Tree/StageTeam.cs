@@ -23,11 +23,7 @@ internal sealed class StageTeam : IDisposable
     public StageTeam(TreeStage[] stages, int threads)
     {
         _stages = stages;
-        var shares = new List<TreeStage>[Math.Min(threads, stages.Length + 1)];
-        for (int i = 0; i < shares.Length; i++) shares[i] = [];
-        foreach (TreeStage stage in stages.OrderByDescending(stage => stage.Cost))
-            shares.MinBy(share => share.Sum(one => one.Cost) + (share == shares[0] ? CallersHeadStart : 0))?.Add(stage);
-
+        List<TreeStage>[] shares = Enumerable.Range(0, Math.Min(threads, 2)).Select(rootOwner => Deal(stages, threads, rootOwner)).OrderBy(deal => deal.Max(share => Load(deal, share))).First();
         _owners = new (StageWorker?, int)[stages.Length];
         _workers = [.. shares.Skip(1).Where(share => share.Count > 0).Select(share =>
         {
@@ -80,6 +76,17 @@ internal sealed class StageTeam : IDisposable
     {
         foreach (StageWorker worker in _workers) worker.Dispose();
     }
+
+    /// <summary>The levels cost alike, so once the root has an owner each goes to whoever has least.</summary>
+    private static List<TreeStage>[] Deal(TreeStage[] stages, int threads, int rootOwner)
+    {
+        List<TreeStage>[] shares = [.. Enumerable.Range(0, Math.Min(threads, stages.Length + 1)).Select(_ => new List<TreeStage>())];
+        shares[rootOwner].Add(stages[0]);
+        foreach (TreeStage level in stages.Skip(1)) shares.MinBy(share => Load(shares, share))?.Add(level);
+        return shares;
+    }
+
+    private static double Load(List<TreeStage>[] shares, List<TreeStage> share) => share.Sum(stage => stage.Cost) + (share == shares[0] ? CallersHeadStart : 0);
 
     private bool IsCallers(int stage) => !_isShared || _owners[stage].Worker is null;
 

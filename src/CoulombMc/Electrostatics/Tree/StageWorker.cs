@@ -22,8 +22,10 @@ internal sealed unsafe class StageWorker : IDisposable
     private readonly Order* _orders;
 
     // The results share the line of the counter that announces them.
-    private readonly long* _done, _isAsleep, _posted;
-    private int _capacity;
+    private readonly long* _done, _isAsleep;
+
+    // The caller's own, kept away from this object, which the worker reads.
+    private readonly long* _posted, _knownDone;
 
     public StageWorker(TreeStage[] stages)
     {
@@ -31,7 +33,13 @@ internal sealed unsafe class StageWorker : IDisposable
         _orders = _arena.Allocate<Order>(Slots);
         _done = _arena.Allocate<long>(1 + stages.Length);
         _isAsleep = _arena.Allocate<long>(1);
-        _posted = _arena.Allocate<long>(1);
+        _posted = _arena.Allocate<long>(2);
+        _knownDone = _posted + 1;
+        for (Order* order = _orders; order < _orders + Slots; order++)
+        {
+            order->Sources = &order->FirstSource;
+            order->Capacity = 2;
+        }
         _thread = new Thread(Work) { IsBackground = true, Name = "Tree levels" };
         _thread.Start();
     }
@@ -53,6 +61,7 @@ internal sealed unsafe class StageWorker : IDisposable
     {
         if (!_thread.IsAlive) return;
         Post([], Duty.Stop);
+        Finish();
         _thread.Join();
         _wake.Dispose();
         _arena.Dispose();
@@ -61,26 +70,31 @@ internal sealed unsafe class StageWorker : IDisposable
     [MethodImpl(Jit.Kernel)]
     private void Post(ReadOnlySpan<Source> sources, Duty duty)
     {
-        if (sources.Length > _capacity)
-        {
-            Finish();
-            _capacity = 2 * sources.Length;
-            for (int slot = 0; slot < Slots; slot++) _orders[slot].Sources = _arena.Allocate<Source>(_capacity);
-        }
         long number = ++*_posted;
         AwaitOrder(number - Slots);
         Order* order = _orders + number % Slots;
-        sources.CopyTo(new Span<Source>(order->Sources, _capacity));
+        if (sources.Length > order->Capacity) order->Sources = _arena.Allocate<Source>(order->Capacity = sources.Length);
+        for (int i = 0; i < sources.Length; i++) order->Sources[i] = sources[i];
         (order->Count, order->Duty) = (sources.Length, duty);
-        // A full fence: either the worker sees the order before it sleeps, or we see that it sleeps.
-        Interlocked.Exchange(ref order->Number, number);
-        if (Volatile.Read(ref *_isAsleep) == 1 && Interlocked.Exchange(ref *_isAsleep, 0) == 1) _wake.Release();
+        // No fence, which would wait for the worker's cache. A worker that falls asleep just now is woken when the order is awaited.
+        Volatile.Write(ref order->Number, number);
+        WakeIfAsleep();
     }
 
     [MethodImpl(Jit.Kernel)]
     private void AwaitOrder(long number)
     {
-        for (int spins = 0; Volatile.Read(ref *_done) < number; spins = Math.Min(spins + 1, SpinsBeforeYield)) Pause(spins);
+        for (int spins = 0; *_knownDone < number && (*_knownDone = Volatile.Read(ref *_done)) < number; spins = Math.Min(spins + 1, SpinsBeforeYield))
+        {
+            WakeIfAsleep();
+            Pause(spins);
+        }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void WakeIfAsleep()
+    {
+        if (Volatile.Read(ref *_isAsleep) == 1 && Interlocked.Exchange(ref *_isAsleep, 0) == 1) _wake.Release();
     }
 
     [MethodImpl(Jit.Kernel)]
@@ -90,7 +104,11 @@ internal sealed unsafe class StageWorker : IDisposable
         {
             Order* order = _orders + number % Slots;
             AwaitPost(order, number);
-            if (order->Duty == Duty.Stop) return;
+            if (order->Duty == Duty.Stop)
+            {
+                Volatile.Write(ref *_done, number);
+                return;
+            }
             var sources = new ReadOnlySpan<Source>(order->Sources, order->Count);
             for (int i = 0; i < _stages.Length; i++)
             {
@@ -111,8 +129,9 @@ internal sealed unsafe class StageWorker : IDisposable
             if (spins < SpinsBeforeYield) continue;
             if (sleepAt == 0) sleepAt = Stopwatch.GetTimestamp() + IdleTicksBeforeSleep;
             if (Stopwatch.GetTimestamp() < sleepAt) continue;
-            Interlocked.Exchange(ref *_isAsleep, 1);
-            if (Volatile.Read(ref order->Number) != number || Interlocked.Exchange(ref *_isAsleep, 0) == 0) _wake.Wait();
+            Volatile.Write(ref *_isAsleep, 1);
+            _wake.Wait();
+            sleepAt = 0;
         }
     }
 
@@ -129,7 +148,10 @@ internal sealed unsafe class StageWorker : IDisposable
     {
         public long Number;
         public Source* Sources;
-        public int Count;
+        public int Count, Capacity;
         public Duty Duty;
+
+        /// <summary>A displacement's two sources travel with the order.</summary>
+        public Source FirstSource, SecondSource;
     }
 }
