@@ -30,11 +30,11 @@ public sealed class CrashTests(ITestOutputHelper output) : RunTest
                 Assert.DoesNotMatch("damaged|missing|Internal error", outcome.Errors);
                 if (!isFinished) kills++;
                 if (File.Exists(Folder(folder).Checkpoint + ".tmp")) inWrites++;
-                if (!isFinished && new FileInfo(Scratch.PathOf($"{folder}/trajectory/chain-0.xyz")) is { Exists: true, Length: > 0 }) inProduction++;
+                if (!isFinished && TrajectoryBytes(folder) > 0) inProduction++;
             }
             AssertSameRun("unbroken", folder);
         }
-        output.WriteLine($"{kills} kills, of which {inWrites} left a half-written checkpoint and {inProduction} came after the first frame. Runs that ended bit for bit: {runs} of {runs}.");
+        output.WriteLine($"{kills} kills, of which {inWrites} left a half-written checkpoint and {inProduction} came after the first frame. Every run ({runs}) ended bit for bit.");
     }
 
     [SkippableFact]
@@ -58,7 +58,9 @@ public sealed class CrashTests(ITestOutputHelper output) : RunTest
         AssertSameRun("unbroken", "after");
     }
 
-    /// <summary>Moment 0 is anywhere in the start-up or soon after, 1 is inside the writing of a checkpoint, and 2 is while the chains advance.</summary>
+    private long TrajectoryBytes(string folder) => new FileInfo(Scratch.PathOf($"{folder}/trajectory/chain-0.xyz")) is { Exists: true } file ? file.Length : 0;
+
+    /// <summary>Moment 0 is anywhere in the start-up or soon after, 1 is inside the writing of a checkpoint, and 2 is soon after a frame.</summary>
     private bool KillOneRank(RunningProgram launcher, string folder, int moment)
     {
         string checkpoint = Folder(folder).Checkpoint;
@@ -69,7 +71,9 @@ public sealed class CrashTests(ITestOutputHelper output) : RunTest
 
         Poll(() => HasCheckpointed() || (moment == 0 && clock.ElapsedMilliseconds > delay && RanksOf(launcher).Length > 0));
         int[] ranks = RanksOf(launcher);
-        if (moment > 0) Thread.Sleep(_random.Next(moment == 1 ? 100 : 500));
+        long frames = TrajectoryBytes(folder);
+        if (moment == 2) Poll(() => TrajectoryBytes(folder) > frames);
+        if (moment > 0) Thread.Sleep(_random.Next(moment == 1 ? 100 : 30));
         if (moment == 1) Poll(() => File.Exists(checkpoint + ".tmp"));
         return ranks.Length > 0 && RunningProgram.Send(ranks[_random.Next(ranks.Length)], Signal.Kill);
 
