@@ -1,15 +1,17 @@
 using CoulombMc.Cli;
 using CoulombMc.Cli.Commands;
 
-return CommandLine.Execute(args,
-[
-    InitCommand.Create(),
-    ImportCommand.Create(),
-    ConvertCommand.Create(),
-    CheckCommand.Create(),
-    EnergyCommand.Create(),
-    RunCommand.Create(),
-    StatusCommand.Create(),
-    ReportCommand.Create(),
-    BenchCommand.Create(),
-]);
+return CommandLine.Execute(
+    args,
+    [
+        InitCommand.Create(),
+        ImportCommand.Create(),
+        ConvertCommand.Create(),
+        CheckCommand.Create(),
+        EnergyCommand.Create(),
+        RunCommand.Create(),
+        StatusCommand.Create(),
+        ReportCommand.Create(),
+        BenchCommand.Create(),
+    ]
+);

@@ -14,7 +14,9 @@ internal sealed record RunRequest(Lazy<JobFile> JobFile, OutputFolder Folder, IR
 {
     /// <summary>What to tell the user of an exception, with the job's file and line where it names a key.</summary>
     public Failure Explain(Exception exception) =>
-        exception is BadInputException bad && JobFile.IsValueCreated ? new Failure(JobFile.Value.Explain(bad), IsBadInput: true) : Failure.From(exception);
+        exception is BadInputException bad && JobFile.IsValueCreated
+            ? new Failure(JobFile.Value.Explain(bad), IsBadInput: true)
+            : Failure.From(exception);
 }
 
 internal enum RunEnd

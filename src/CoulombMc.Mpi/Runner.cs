@@ -18,7 +18,8 @@ internal static class Runner
         {
             // The ranks could not connect, so they cannot agree who speaks. The first on each host does, and the others
             // leave quietly, lest the launcher kill it before it has spoken.
-            if (!launcher.IsFirstOnHost) return RunEnd.Finished;
+            if (!launcher.IsFirstOnHost)
+                return RunEnd.Finished;
             Failure failure = request.Explain(exception);
             request.Listener.Failed(failure);
             return failure.End();
@@ -37,10 +38,15 @@ internal static class Runner
         // mpiexec -n 1 asks for one core's worth of chains.
         int ranks = launcher.Wiring == Wiring.None ? Math.Min(run.Header.Chains, Machine.Current.Cores) : 1;
         InProcessCommunicator[] communicators = InProcessCommunicator.Create(ranks);
-        Thread[] others = [.. communicators.Skip(1).Select(communicator => new Thread(() => RunRank(communicator, request, () => run)))];
-        foreach (Thread thread in others) thread.Start();
+        Thread[] others =
+        [
+            .. communicators.Skip(1).Select(communicator => new Thread(() => RunRank(communicator, request, () => run))),
+        ];
+        foreach (Thread thread in others)
+            thread.Start();
         RunEnd end = RunRank(communicators[0], request, () => run);
-        foreach (Thread thread in others) thread.Join();
+        foreach (Thread thread in others)
+            thread.Join();
         return end;
     }
 

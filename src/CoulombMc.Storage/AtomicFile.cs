@@ -15,19 +15,31 @@ internal static class AtomicFile
         string temporary = path + ".tmp";
         try
         {
-            using (var stream = new FileStream(temporary, FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite, bufferSize: 1 << 16)) write(stream);
-            if (isDurable) Sync(temporary, mustSucceed: true);
+            using (
+                var stream = new FileStream(temporary, FileMode.Create, FileAccess.ReadWrite, FileShare.ReadWrite, bufferSize: 1 << 16)
+            )
+                write(stream);
+            if (isDurable)
+                Sync(temporary, mustSucceed: true);
             // Replace links the old file under its new name before it renames, so there is no moment without a file.
-            if (keepOldAs is not null && File.Exists(path)) File.Replace(temporary, path, keepOldAs);
-            else File.Move(temporary, path, overwrite: true);
+            if (keepOldAs is not null && File.Exists(path))
+                File.Replace(temporary, path, keepOldAs);
+            else
+                File.Move(temporary, path, overwrite: true);
             // Some file systems cannot sync a folder.
-            if (isDurable) Sync(Path.GetDirectoryName(Path.GetFullPath(path))!, mustSucceed: false);
+            if (isDurable)
+                Sync(Path.GetDirectoryName(Path.GetFullPath(path))!, mustSucceed: false);
         }
         catch (Exception exception)
         {
             TryDelete(temporary);
             // .NET reports a write past the limit on file size as a bad argument.
-            if (exception.GetBaseException() is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" })
+            if (
+                exception.GetBaseException()
+                is IOException
+                    or UnauthorizedAccessException
+                    or ArgumentOutOfRangeException { ParamName: "value" }
+            )
                 throw new IOException($"Cannot write {path}: {exception.GetBaseException().Message}");
             throw;
         }
@@ -51,8 +63,10 @@ internal static class AtomicFile
         const int readOnly = 0;
         int descriptor = Open(Encoding.UTF8.GetBytes(path + '\0'), readOnly);
         string? failure = descriptor < 0 || FSync(descriptor) != 0 ? Marshal.GetLastPInvokeErrorMessage() : null;
-        if (descriptor >= 0) _ = Close(descriptor);
-        if (mustSucceed && failure is not null) throw new IOException(failure);
+        if (descriptor >= 0)
+            _ = Close(descriptor);
+        if (mustSucceed && failure is not null)
+            throw new IOException(failure);
     }
 
     [DllImport("libc", EntryPoint = "open", SetLastError = true)]

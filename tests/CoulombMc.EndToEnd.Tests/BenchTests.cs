@@ -16,7 +16,12 @@ public class BenchTests
         string[] Lines(string name) => File.ReadAllLines(scratch.PathOf($"bench.out/{name}.csv"));
         Assert.Equal(["method", "ewald", "multipole", "local", "cellwise", "auto"], Lines("steps").Select(line => line.Split(',')[0]));
         Assert.All(Lines("steps").Skip(1), line => Assert.InRange(double.Parse(line.Split(',')[4], null), 1e-7, 1.5e-3));
-        Assert.Equal([17, 5, 12, 25, 5, 5], new[] { "scaling", "scaling-fit", "speed-up", "scaling-warm", "scaling-warm-fit", "moves" }.Select(name => Lines(name).Length));
+        Assert.Equal(
+            [17, 5, 12, 25, 5, 5],
+            new[] { "scaling", "scaling-fit", "speed-up", "scaling-warm", "scaling-warm-fit", "moves" }.Select(name =>
+                Lines(name).Length
+            )
+        );
         Assert.Contains("<other> & co", XDocument.Load(scratch.PathOf("bench.out/steps.svg")).Root!.Value, StringComparison.Ordinal);
     }
 
@@ -35,7 +40,10 @@ public class BenchTests
     {
         var random = new Random(1);
         double[][] terms = [.. Enumerable.Range(1, 200).Select(i => new[] { 1, i % 5, 5000.0 * i })];
-        Measurement[] fit = LinearFit.Of(terms, [.. terms.Select(row => (2 + 3 * row[1] + 1e-6 * row[2]) * MathNet.Numerics.Distributions.Normal.Sample(random, 1, 0.01))]);
+        Measurement[] fit = LinearFit.Of(
+            terms,
+            [.. terms.Select(row => (2 + 3 * row[1] + 1e-6 * row[2]) * MathNet.Numerics.Distributions.Normal.Sample(random, 1, 0.01))]
+        );
         Assert.All(fit.Zip([2, 3, 1e-6]), pair => Assert.InRange(Math.Abs(pair.First.Value - pair.Second), 0, 3 * pair.First.Error));
         Assert.All(fit, term => Assert.InRange(term.Error / term.Value, 1e-4, 0.03));
     }

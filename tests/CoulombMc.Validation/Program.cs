@@ -19,24 +19,37 @@ foreach (Row row in Rows.All.Where(row => names.Length == 0 || names.Contains(ro
 {
     Console.Error.WriteLine($"== {row.Name}");
     string folder = Path.Combine(runs, row.Name);
-    using Process run = Process.Start(new ProcessStartInfo(command[0], [.. command[1..], .. row.Arguments(checkout, folder, row.Full, Chains)]) { RedirectStandardOutput = true })!;
+    using Process run = Process.Start(
+        new ProcessStartInfo(command[0], [.. command[1..], .. row.Arguments(checkout, folder, row.Full, Chains)])
+        {
+            RedirectStandardOutput = true,
+        }
+    )!;
     run.StandardOutput.ReadToEnd();
     run.WaitForExit();
-    if (run.ExitCode != 0) return run.ExitCode;
+    if (run.ExitCode != 0)
+        return run.ExitCode;
 
     JsonNode summary = JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "summary.json")))!;
     double seconds = Chains * (double)summary["chains"]![0]!["steps"]! * (double)summary["timings"]!["microseconds_per_step"]! / 1e6;
     foreach (Reference reference in row.References)
     {
         Comparison result = reference.With(summary);
-        string verdict = !result.Agrees ? "DISAGREES" : row.MustBePrecise && result.Error > reference.Uncertainty ? "IMPRECISE" : "agrees";
+        string verdict =
+            !result.Agrees ? "DISAGREES"
+            : row.MustBePrecise && result.Error > reference.Uncertainty ? "IMPRECISE"
+            : "agrees";
         failures += verdict == "agrees" ? 0 : 1;
-        lines.Add($"| {row.Name} | {summary["method"]} | {reference.Label} | {Bracketed(reference.Value, reference.Uncertainty, 1)} | {Bracketed(result.Mean, result.Error, 2)} " +
-            $"| {result.Deviation:+0.0;-0.0;0.0} | {result.EffectiveSamples:N0} | {seconds:F0} | {verdict} |");
+        lines.Add(
+            $"| {row.Name} | {summary["method"]} | {reference.Label} | {Bracketed(reference.Value, reference.Uncertainty, 1)} | {Bracketed(result.Mean, result.Error, 2)} "
+                + $"| {result.Deviation:+0.0;-0.0;0.0} | {result.EffectiveSamples:N0} | {seconds:F0} | {verdict} |"
+        );
     }
 }
 
-Console.WriteLine("| Row | Method | Quantity | Reference | Measured | Deviation | Effective samples | Core seconds | Verdict |\n|---|---|---|---|---|---|---|---|---|");
+Console.WriteLine(
+    "| Row | Method | Quantity | Reference | Measured | Deviation | Effective samples | Core seconds | Verdict |\n|---|---|---|---|---|---|---|---|---|"
+);
 lines.ForEach(Console.WriteLine);
 Console.WriteLine($"\n{lines.Count - failures} passed, {failures} failed");
 return failures == 0 ? 0 : 1;
@@ -45,6 +58,7 @@ return failures == 0 ? 0 : 1;
 static string Bracketed(double value, double error, int digits)
 {
     int decimals = Math.Max(0, digits - 1 - (int)Math.Floor(Math.Log10(error)));
-    if (digits == 1 && Math.Abs(Math.Round(error, decimals) - error) > 1e-3 * error) decimals++;
+    if (digits == 1 && Math.Abs(Math.Round(error, decimals) - error) > 1e-3 * error)
+        decimals++;
     return $"{value.ToString($"F{decimals}", CultureInfo.InvariantCulture)}({error * Math.Pow(10, decimals):F0})";
 }

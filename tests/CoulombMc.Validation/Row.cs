@@ -16,10 +16,15 @@ internal sealed record Row(string Name, string Job, string[] Settings, Sweeps Fu
 
     /// <summary>The arguments of coulombmc.</summary>
     public string[] Arguments(string checkout, string folder, Sweeps sweeps, int chains) =>
-    [
-        "run", Path.Combine(checkout, Job), "--out", folder,
-        .. Settings.Concat([$"run.chains={chains}", $"run.equilibration_sweeps={sweeps.Equilibration}", $"run.sweeps={sweeps.Production}"]).SelectMany(setting => (string[])["--set", setting]),
-    ];
+        [
+            "run",
+            Path.Combine(checkout, Job),
+            "--out",
+            folder,
+            .. Settings
+                .Concat([$"run.chains={chains}", $"run.equilibration_sweeps={sweeps.Equilibration}", $"run.sweeps={sweeps.Production}"])
+                .SelectMany(setting => (string[])["--set", setting]),
+        ];
 }
 
 internal readonly record struct Sweeps(int Equilibration, int Production);
@@ -35,8 +40,14 @@ internal sealed record Reference(string Label, string Observable, double Unit, d
     public Comparison With(JsonNode summary)
     {
         JsonNode estimate = summary["observables"]![Observable]!;
-        double mean = (double)estimate["mean"]! / Unit, error = (double)estimate["error"]! / Unit;
-        return new Comparison(mean, error, (mean - Value) / double.Hypot(error, Allowance * Uncertainty), (double)estimate["effective_samples"]!);
+        double mean = (double)estimate["mean"]! / Unit,
+            error = (double)estimate["error"]! / Unit;
+        return new Comparison(
+            mean,
+            error,
+            (mean - Value) / double.Hypot(error, Allowance * Uncertainty),
+            (double)estimate["effective_samples"]!
+        );
     }
 }
 

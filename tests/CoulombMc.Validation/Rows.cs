@@ -3,44 +3,96 @@ namespace CoulombMc.Validation;
 /// <summary>The thermal averages that the program must reproduce. docs/validation.md names their sources.</summary>
 internal static class Rows
 {
-    private const string Melt = "examples/melt.toml", Electrolyte = "examples/electrolyte.toml";
-    private const string Plasma = "tests/CoulombMc.Validation/jobs/plasma.toml", LennardJones = "tests/CoulombMc.Validation/jobs/lennard-jones.toml";
-    private const string Cellwise = "electrostatics.method=cellwise", Local = "electrostatics.method=local";
-    private const double Boltzmann = 8.617333262e-5, Epsilon = 0.01, EpsilonPerSigmaCubedInBar = Epsilon / (3.4 * 3.4 * 3.4) * 1.602176634e6;
+    private const string Melt = "examples/melt.toml",
+        Electrolyte = "examples/electrolyte.toml";
+    private const string Plasma = "tests/CoulombMc.Validation/jobs/plasma.toml",
+        LennardJones = "tests/CoulombMc.Validation/jobs/lennard-jones.toml";
+    private const string Cellwise = "electrostatics.method=cellwise",
+        Local = "electrostatics.method=local";
+    private const double Boltzmann = 8.617333262e-5,
+        Epsilon = 0.01,
+        EpsilonPerSigmaCubedInBar = Epsilon / (3.4 * 3.4 * 3.4) * 1.602176634e6;
 
     /// <summary>Melts the crystal in a few hundred sweeps, where 1200 K alone takes thousands.</summary>
     private const string HotStart = "ensemble.anneal={ from = 4000.0, sweeps = 500 }";
 
-    private static readonly Reference MeltEnergy = new("U/N (eV)", "energy_per_ion", 1, -3.6981, 0.0006), MeltPressure = new("P (bar)", "pressure", 1, 1590, 60);
+    private static readonly Reference MeltEnergy = new("U/N (eV)", "energy_per_ion", 1, -3.6981, 0.0006),
+        MeltPressure = new("P (bar)", "pressure", 1, 1590, 60);
 
     private static readonly string[] LargeMelt = ["system.lattice.repeat=[8, 8, 8]", HotStart];
 
     public static IReadOnlyList<Row> All { get; } =
     [
         new("melt", Melt, [Cellwise, HotStart], new(2000, 24_000), new(1200, 2000), [MeltEnergy, MeltPressure]),
-        new("melt-npt", "examples/melt-npt.toml", ["observables={ pressure_every_sweeps = 0 }"], new(3000, 50_000), new(1200, 3000),
-            [new("U/N (eV)", "energy_per_ion", 1, -3.6847, 0.0007), new("density (g/cm³)", "density", 1, 1.398, 0.003)]),
-        new("electrolyte-0.1", Electrolyte, ["system.random.box=[127.0017, 127.0017, 127.0017]", "observables={ pressure_every_sweeps = 1 }"], new(200, 10_000), new(100, 600),
-            ElectrolyteValues(-0.2739, 0.0014, 0.9445, 0.0012)),
-        new("electrolyte-1", Electrolyte, ["observables={ pressure_every_sweeps = 1 }"], new(200, 5000), new(100, 600), ElectrolyteValues(-0.5516, 0.0016, 1.094, 0.005)),
+        new(
+            "melt-npt",
+            "examples/melt-npt.toml",
+            ["observables={ pressure_every_sweeps = 0 }"],
+            new(3000, 50_000),
+            new(1200, 3000),
+            [new("U/N (eV)", "energy_per_ion", 1, -3.6847, 0.0007), new("density (g/cm³)", "density", 1, 1.398, 0.003)]
+        ),
+        new(
+            "electrolyte-0.1",
+            Electrolyte,
+            ["system.random.box=[127.0017, 127.0017, 127.0017]", "observables={ pressure_every_sweeps = 1 }"],
+            new(200, 10_000),
+            new(100, 600),
+            ElectrolyteValues(-0.2739, 0.0014, 0.9445, 0.0012)
+        ),
+        new(
+            "electrolyte-1",
+            Electrolyte,
+            ["observables={ pressure_every_sweeps = 1 }"],
+            new(200, 5000),
+            new(100, 600),
+            ElectrolyteValues(-0.5516, 0.0016, 1.094, 0.005)
+        ),
         new("plasma-10", Plasma, [], new(100, 500), new(50, 150), [PlasmaEnergy(5570.0316, -7.999)]),
-        new("plasma-100", Plasma, ["ensemble.temperature=557.00316"], new(1500, 6000), new(900, 500), [PlasmaEnergy(557.00316, -87.526)]),
-        new("lennard-jones-0.776", LennardJones, [], new(2000, 230_000), new(1000, 3000), LennardJonesValues(-5.5121, 0.0005, 0.0068, 0.0018)),
-        new("lennard-jones-0.860", LennardJones, ["system.random.box=[28.377193, 28.377193, 28.377193]"], new(3000, 15_000), new(1500, 3000),
-            LennardJonesValues(-6.0305, 0.0024, 1.266, 0.014)),
+        new(
+            "plasma-100",
+            Plasma,
+            ["ensemble.temperature=557.00316"],
+            new(1500, 6000),
+            new(900, 500),
+            [PlasmaEnergy(557.00316, -87.526)]
+        ),
+        new(
+            "lennard-jones-0.776",
+            LennardJones,
+            [],
+            new(2000, 230_000),
+            new(1000, 3000),
+            LennardJonesValues(-5.5121, 0.0005, 0.0068, 0.0018)
+        ),
+        new(
+            "lennard-jones-0.860",
+            LennardJones,
+            ["system.random.box=[28.377193, 28.377193, 28.377193]"],
+            new(3000, 15_000),
+            new(1500, 3000),
+            LennardJonesValues(-6.0305, 0.0024, 1.266, 0.014)
+        ),
         new("melt-local", Melt, [Local], new(5000, 10_000), null, [MeltEnergy, MeltPressure]) { MustBePrecise = false },
         new("melt-4096", Melt, [Cellwise, .. LargeMelt], new(1500, 3000), null, [MeltEnergy, MeltPressure]) { MustBePrecise = false },
-        new("melt-4096-local", Melt, [Local, .. LargeMelt], new(1500, 2000), null, [MeltEnergy, MeltPressure]) { MustBePrecise = false },
+        new("melt-4096-local", Melt, [Local, .. LargeMelt], new(1500, 2000), null, [MeltEnergy, MeltPressure])
+        {
+            MustBePrecise = false,
+        },
     ];
 
     private static Reference[] ElectrolyteValues(double energy, double ofEnergy, double osmotic, double ofOsmotic) =>
-    [
-        new("U/NkT", "energy_per_ion", Boltzmann * 298.15, energy, ofEnergy, Allowance: 3),
-        new("osmotic coefficient", "osmotic_coefficient", 1, osmotic, ofOsmotic, Allowance: 3),
-    ];
+        [
+            new("U/NkT", "energy_per_ion", Boltzmann * 298.15, energy, ofEnergy, Allowance: 3),
+            new("osmotic coefficient", "osmotic_coefficient", 1, osmotic, ofOsmotic, Allowance: 3),
+        ];
 
-    private static Reference PlasmaEnergy(double temperature, double energy) => new("U/NkT", "energy_per_ion", Boltzmann * temperature, energy, 0.005);
+    private static Reference PlasmaEnergy(double temperature, double energy) =>
+        new("U/NkT", "energy_per_ion", Boltzmann * temperature, energy, 0.005);
 
     private static Reference[] LennardJonesValues(double energy, double ofEnergy, double pressure, double ofPressure) =>
-        [new("U*", "energy_per_ion", Epsilon, energy, ofEnergy), new("p*", "pressure", EpsilonPerSigmaCubedInBar, pressure, ofPressure)];
+        [
+            new("U*", "energy_per_ion", Epsilon, energy, ofEnergy),
+            new("p*", "pressure", EpsilonPerSigmaCubedInBar, pressure, ofPressure),
+        ];
 }

@@ -9,23 +9,52 @@ internal static class BenchCommand
 
     public static Command Create()
     {
-        var names = new Argument<string[]>("STUDY") { Description = "Which studies to run; by default all", Arity = ArgumentArity.ZeroOrMore };
+        var names = new Argument<string[]>("STUDY")
+        {
+            Description = "Which studies to run; by default all",
+            Arity = ArgumentArity.ZeroOrMore,
+        };
         names.AcceptOnlyFromAmong("accuracy", "scaling", "steps", "moves");
-        var folder = new Option<string>("--out") { Description = "The folder for the CSV and SVG files, which replace earlier ones", HelpName = "DIR", DefaultValueFactory = _ => "bench.out" };
-        var largest = new Option<int>("--largest") { Description = "The most ions to time", HelpName = "N", DefaultValueFactory = _ => 1_000_000 };
-        var peers = new Option<string?>("--peers") { Description = "A CSV file of other programs' times, to draw beside those of the steps study", HelpName = "FILE" };
-        var command = new Command("bench", "Measure speed and accuracy on this machine, as CSV and plots") { names, folder, largest, peers };
+        var folder = new Option<string>("--out")
+        {
+            Description = "The folder for the CSV and SVG files, which replace earlier ones",
+            HelpName = "DIR",
+            DefaultValueFactory = _ => "bench.out",
+        };
+        var largest = new Option<int>("--largest")
+        {
+            Description = "The most ions to time",
+            HelpName = "N",
+            DefaultValueFactory = _ => 1_000_000,
+        };
+        var peers = new Option<string?>("--peers")
+        {
+            Description = "A CSV file of other programs' times, to draw beside those of the steps study",
+            HelpName = "FILE",
+        };
+        var command = new Command("bench", "Measure speed and accuracy on this machine, as CSV and plots")
+        {
+            names,
+            folder,
+            largest,
+            peers,
+        };
         command.SetAction(arguments =>
         {
             int ions = arguments.GetValue(largest);
-            if (ions < FewestIons) throw new BadInputException($"--largest must be at least {FewestIons}, or there are too few sizes to fit");
+            if (ions < FewestIons)
+                throw new BadInputException($"--largest must be at least {FewestIons}, or there are too few sizes to fit");
             IReadOnlyList<PeerTime> peerTimes = arguments.GetValue(peers) is { } path ? PeerTime.Read(path) : [];
             var output = new StudyOutput(arguments.GetRequiredValue(folder));
             bool Wants(string name) => arguments.GetValue(names) is not { Length: > 0 } given || given.Contains(name);
-            if (Wants("accuracy")) AccuracyStudy.Run(output);
-            if (Wants("scaling")) ScalingStudy.Run(output, ions);
-            if (Wants("steps")) StepsStudy.Run(output, ions, peerTimes);
-            if (Wants("moves")) MovesStudy.Run(output, ions);
+            if (Wants("accuracy"))
+                AccuracyStudy.Run(output);
+            if (Wants("scaling"))
+                ScalingStudy.Run(output, ions);
+            if (Wants("steps"))
+                StepsStudy.Run(output, ions, peerTimes);
+            if (Wants("moves"))
+                MovesStudy.Run(output, ions);
             return ExitCode.Finished;
         });
         return command;

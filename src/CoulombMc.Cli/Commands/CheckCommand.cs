@@ -28,10 +28,14 @@ internal static class CheckCommand
         PrintComposition(start);
         StartChecks.Verify(job, ions, start.Field);
         if (ClosestPair.Find(ions, job.Species) is var (first, second, distance))
-            Facts.Print("closest pair", $"{distance:0.0000} Å, ions {first} ({job.Species[ions[first].Species].Name}) and {second} ({job.Species[ions[second].Species].Name})");
+            Facts.Print(
+                "closest pair",
+                $"{distance:0.0000} Å, ions {first} ({job.Species[ions[first].Species].Name}) and {second} ({job.Species[ions[second].Species].Name})"
+            );
 
         bool canRun = start.File.Purpose == JobPurpose.Run;
-        if (canRun) StartChecks.VerifyRepulsion(job, ions, start.Field);
+        if (canRun)
+            StartChecks.VerifyRepulsion(job, ions, start.Field);
         var planned = canRun ? ChainSetUp.Plan(job, ions, start.Field, start.Seed, chain: 0, start.Threads) : start.PlanFor([]);
         using var hamiltonian = planned.Hamiltonian;
         Facts.PrintSolver(planned, start);
@@ -39,8 +43,11 @@ internal static class CheckCommand
         double energy = hamiltonian.Measure().Total;
         Facts.Print("energy", $"{energy:G10} eV" + (start.IonCount > 0 ? $", {energy / start.IonCount:G7} eV per ion" : ""));
         Facts.Print("memory", $"about {Math.Max(1, planned.Bytes / 1e6):0} MB a chain");
-        if (canRun) PrintTime(start, planned);
-        Console.WriteLine(canRun ? "The job is ready to run." : "The job has no [[move]], so it can be priced with 'energy' but not run.");
+        if (canRun)
+            PrintTime(start, planned);
+        Console.WriteLine(
+            canRun ? "The job is ready to run." : "The job has no [[move]], so it can be priced with 'energy' but not run."
+        );
         Facts.WarnOfError(planned, start);
     }
 
@@ -48,25 +55,47 @@ internal static class CheckCommand
     {
         var (species, ions, box) = (start.Job.Species, start.Ions, start.Ions.Box);
         int frozen = 0;
-        foreach (ref readonly var ion in ions.Slots) frozen += ion.IsFrozen ? 1 : 0;
+        foreach (ref readonly var ion in ions.Slots)
+            frozen += ion.IsFrozen ? 1 : 0;
         Facts.Print("ions", $"{start.IonCount}" + (frozen > 0 ? $", with {frozen} sites frozen" : ""));
         foreach (var (index, each) in species.Index())
         {
-            string charge = each.Charge is { } value ? $"charge {value:+0.########;-0.########;0} e" : "charges from the structure file";
-            Facts.Print("  " + each.Name, $"{ions.CountBySpecies[index]}, " + (each.IsVacancy ? "vacant sites" : charge + (each.Mass is { } mass ? $", mass {mass:0.###} Da" : ", no mass")));
+            string charge = each.Charge is { } value
+                ? $"charge {value:+0.########;-0.########;0} e"
+                : "charges from the structure file";
+            Facts.Print(
+                "  " + each.Name,
+                $"{ions.CountBySpecies[index]}, "
+                    + (each.IsVacancy ? "vacant sites" : charge + (each.Mass is { } mass ? $", mass {mass:0.###} Da" : ", no mass"))
+            );
         }
 
-        Facts.Print("net charge", $"{StartChecks.NetCharge(ions):+0.########;-0.########;0} e" + (start.Job.System.HasNeutralizingBackground ? ", with a neutralizing background" : ""));
-        string boundary = box.IsPeriodic ? "periodic" : $"free space, with hard walls from the corner ({box.Origin.X:0.####}, {box.Origin.Y:0.####}, {box.Origin.Z:0.####})";
-        Facts.Print("box", $"{box.Lengths.X:0.####} × {box.Lengths.Y:0.####} × {box.Lengths.Z:0.####} Å, {(box.IsOrthorhombic ? "" : "triclinic, ")}{boundary}");
-        double total = species.Select((each, index) => ions.CountBySpecies[index] == 0 ? 0 : ions.CountBySpecies[index] * (each.Mass ?? double.NaN)).Sum();
-        if (total > 0 && box.IsPeriodic) Facts.Print("density", $"{Constants.GramsPerCubicCentimetre * total / box.Volume:G4} g/cm³");
+        Facts.Print(
+            "net charge",
+            $"{StartChecks.NetCharge(ions):+0.########;-0.########;0} e"
+                + (start.Job.System.HasNeutralizingBackground ? ", with a neutralizing background" : "")
+        );
+        string boundary = box.IsPeriodic
+            ? "periodic"
+            : $"free space, with hard walls from the corner ({box.Origin.X:0.####}, {box.Origin.Y:0.####}, {box.Origin.Z:0.####})";
+        Facts.Print(
+            "box",
+            $"{box.Lengths.X:0.####} × {box.Lengths.Y:0.####} × {box.Lengths.Z:0.####} Å, {(box.IsOrthorhombic ? "" : "triclinic, ")}{boundary}"
+        );
+        double total = species
+            .Select((each, index) => ions.CountBySpecies[index] == 0 ? 0 : ions.CountBySpecies[index] * (each.Mass ?? double.NaN))
+            .Sum();
+        if (total > 0 && box.IsPeriodic)
+            Facts.Print("density", $"{Constants.GramsPerCubicCentimetre * total / box.Volume:G4} g/cm³");
     }
 
     private static void PrintTime(PreparedStart start, PlannedSolver planned)
     {
         long steps = ChainSetUp.TotalSteps(start.Job, start.Ions);
         double seconds = 1e-6 * planned.StepMicroseconds * steps;
-        Facts.Print("time", $"{(seconds < 1 ? "under a second" : "about " + Readable.Duration(seconds))} a chain: {steps} steps at an estimated {planned.StepMicroseconds:0.0} µs, without sampling");
+        Facts.Print(
+            "time",
+            $"{(seconds < 1 ? "under a second" : "about " + Readable.Duration(seconds))} a chain: {steps} steps at an estimated {planned.StepMicroseconds:0.0} µs, without sampling"
+        );
     }
 }

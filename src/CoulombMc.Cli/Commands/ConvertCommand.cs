@@ -10,17 +10,33 @@ internal static class ConvertCommand
     public static Command Create()
     {
         string[] names = [.. StructureFormats.All.Select(each => each.Name).Order(StringComparer.Ordinal)];
-        var paths = new Argument<string[]>("IN OUT") { Description = "The file to read, or several to join, and last the file to write", Arity = ArgumentArity.OneOrMore };
-        var format = new Option<string?>("--format") { Description = "The format of OUT, where its name does not say" }.AcceptOnlyFromAmong(names);
-        var frame = new Option<int?>("--frame") { Description = "Take only this frame, counted from 0; -1 is the last", HelpName = "N" };
+        var paths = new Argument<string[]>("IN OUT")
+        {
+            Description = "The file to read, or several to join, and last the file to write",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        var format = new Option<string?>("--format")
+        {
+            Description = "The format of OUT, where its name does not say",
+        }.AcceptOnlyFromAmong(names);
+        var frame = new Option<int?>("--frame")
+        {
+            Description = "Take only this frame, counted from 0; -1 is the last",
+            HelpName = "N",
+        };
         var command = new Command("convert", "Convert a structure or a trajectory") { paths, format, frame };
         var files = new NewFiles(command);
         command.SetAction(arguments =>
         {
-            if (arguments.GetRequiredValue(paths) is not [_, .., var output] given) throw new BadInputException("convert needs a file to read and a file to write");
-            if (Array.Find(given, path => path.StartsWith("--", StringComparison.Ordinal)) is { } option) throw new BadInputException($"convert has no option {Wording.Quote(option)}");
-            var target = StructureFormats.All.FirstOrDefault(each => each.Name == arguments.GetValue(format)) ?? StructureFormats.ForFileName(output)
-                ?? throw new BadInputException($"{output}: the name does not say which format to write; add --format with {Wording.List(names, "or")}");
+            if (arguments.GetRequiredValue(paths) is not [_, .., var output] given)
+                throw new BadInputException("convert needs a file to read and a file to write");
+            if (Array.Find(given, path => path.StartsWith("--", StringComparison.Ordinal)) is { } option)
+                throw new BadInputException($"convert has no option {Wording.Quote(option)}");
+            var target = StructureFormats.All.FirstOrDefault(each => each.Name == arguments.GetValue(format))
+                ?? StructureFormats.ForFileName(output)
+                ?? throw new BadInputException(
+                    $"{output}: the name does not say which format to write; add --format with {Wording.List(names, "or")}"
+                );
             files.Prepare(arguments, output);
             Convert(given[..^1], output, target, arguments.GetValue(frame));
             return ExitCode.Finished;
@@ -30,28 +46,38 @@ internal static class ConvertCommand
 
     private static void Convert(string[] inputs, string output, StructureFormat format, int? frame)
     {
-        var frames = frame is null && format.HoldsTrajectories ? inputs.SelectMany(StructureFormats.Read) : [StructureFormats.ReadFrame(inputs, frame ?? 0)];
+        var frames =
+            frame is null && format.HoldsTrajectories
+                ? inputs.SelectMany(StructureFormats.Read)
+                : [StructureFormats.ReadFrame(inputs, frame ?? 0)];
         List<string> notes = [];
         int count = 0;
         AtomicFile.Write(output, stream => format.Write(stream, frames.Select(Note)), isDurable: false);
-        foreach (string note in notes.Distinct()) Console.Error.WriteLine($"note: {note}");
+        foreach (string note in notes.Distinct())
+            Console.Error.WriteLine($"note: {note}");
         Console.WriteLine($"{output}: {format.Name}, {count} frame{(count == 1 ? "" : "s")}");
 
         Structure Note(Structure structure)
         {
             count++;
             notes.AddRange(Losses(structure, format).Except(notes));
-            if (frame is null && !format.HoldsTrajectories && (structure.HasMoreFrames || inputs.Length > 1)) notes.Add($"{format.Name} holds one frame, so the first was taken; choose another with --frame");
+            if (frame is null && !format.HoldsTrajectories && (structure.HasMoreFrames || inputs.Length > 1))
+                notes.Add($"{format.Name} holds one frame, so the first was taken; choose another with --frame");
             return structure;
         }
     }
 
     private static IEnumerable<string> Losses(Structure structure, StructureFormat format)
     {
-        if (structure.Topology is { What: var topology }) yield return $"only the atoms of {structure.Path} were kept, not its {topology}";
-        if (!format.HoldsCharges && Array.Exists(structure.Ions, ion => ion.Charge != 0)) yield return $"{format.Name} holds no charges; give them in the job";
-        if (format.Name == "lammps" && !structure.HasCharges) yield return $"{structure.Path} holds no charges, so zeros were written";
-        if (format.NeedsCell && structure.Cell is null) yield return $"{structure.Path} has no cell, so one was drawn {Structure.Margin} Å around the atoms";
-        if (format.NeedsCell && structure.Cell is { IsPeriodic: false }) yield return $"{format.Name} cannot say that the cell is not periodic";
+        if (structure.Topology is { What: var topology })
+            yield return $"only the atoms of {structure.Path} were kept, not its {topology}";
+        if (!format.HoldsCharges && Array.Exists(structure.Ions, ion => ion.Charge != 0))
+            yield return $"{format.Name} holds no charges; give them in the job";
+        if (format.Name == "lammps" && !structure.HasCharges)
+            yield return $"{structure.Path} holds no charges, so zeros were written";
+        if (format.NeedsCell && structure.Cell is null)
+            yield return $"{structure.Path} has no cell, so one was drawn {Structure.Margin} Å around the atoms";
+        if (format.NeedsCell && structure.Cell is { IsPeriodic: false })
+            yield return $"{format.Name} cannot say that the cell is not periodic";
     }
 }

@@ -13,11 +13,19 @@ internal static class EnergyCommand
 
     public static Command Create()
     {
-        var moves = new Option<string?>("--moves") { Description = "Price, without making them, the moves in this file: a line 'index x y z' for each", HelpName = "FILE" };
+        var moves = new Option<string?>("--moves")
+        {
+            Description = "Price, without making them, the moves in this file: a line 'index x y z' for each",
+            HelpName = "FILE",
+        };
         var json = new Option<bool>("--json") { Description = "Print one JSON object" };
         var command = new Command("energy", "Print the energy of a job's start") { moves, json };
         var job = new JobOptions(command);
-        command.SetAction(arguments => PreparedStart.Use(job.Load(arguments, JobPurpose.Energy), start => Execute(start, arguments.GetValue(moves), arguments.GetValue(json))));
+        command.SetAction(arguments =>
+            PreparedStart.Use(job.Load(arguments, JobPurpose.Energy), start =>
+                Execute(start, arguments.GetValue(moves), arguments.GetValue(json))
+            )
+        );
         return command;
     }
 
@@ -31,20 +39,27 @@ internal static class EnergyCommand
 
         using var hamiltonian = planned.Hamiltonian;
         var energy = hamiltonian.Measure();
-        double?[] deltas = [.. moves.Select(move => move is null || hamiltonian.Propose(move) is not { IsForbidden: false } change ? null : (double?)change.Total)];
+        double?[] deltas =
+        [
+            .. moves.Select(move =>
+                move is null || hamiltonian.Propose(move) is not { IsForbidden: false } change ? null : (double?)change.Total
+            ),
+        ];
         if (asJson)
         {
-            Console.WriteLine(new JsonObject
-            {
-                ["ions"] = start.IonCount,
-                ["method"] = hamiltonian.Plan.Method.ToString().ToLowerInvariant(),
-                ["terms"] = hamiltonian.Plan.Terms,
-                ["levels"] = hamiltonian.Plan.Levels,
-                ["coulomb"] = energy.Coulomb,
-                ["short_range"] = energy.ShortRange,
-                ["total"] = energy.Total,
-                ["deltas"] = new JsonArray([.. deltas.Select(delta => JsonValue.Create(delta))]),
-            }.ToJsonString());
+            Console.WriteLine(
+                new JsonObject
+                {
+                    ["ions"] = start.IonCount,
+                    ["method"] = hamiltonian.Plan.Method.ToString().ToLowerInvariant(),
+                    ["terms"] = hamiltonian.Plan.Terms,
+                    ["levels"] = hamiltonian.Plan.Levels,
+                    ["coulomb"] = energy.Coulomb,
+                    ["short_range"] = energy.ShortRange,
+                    ["total"] = energy.Total,
+                    ["deltas"] = new JsonArray([.. deltas.Select(delta => JsonValue.Create(delta))]),
+                }.ToJsonString()
+            );
         }
         else
         {
@@ -53,7 +68,8 @@ internal static class EnergyCommand
             Facts.Print("coulomb", $"{energy.Coulomb:G12} eV");
             Facts.Print("short range", $"{energy.ShortRange:G12} eV");
             Facts.Print("total", $"{energy.Total:G12} eV");
-            foreach (var (index, delta) in deltas.Index()) Facts.Print($"move {index}", delta is null ? "forbidden: an overlap, or outside the wall" : $"{delta:G12} eV");
+            foreach (var (index, delta) in deltas.Index())
+                Facts.Print($"move {index}", delta is null ? "forbidden: an overlap, or outside the wall" : $"{delta:G12} eV");
         }
 
         Facts.WarnOfError(planned, start);

@@ -12,12 +12,17 @@ internal static class Facts
     {
         Print("method", planned.Hamiltonian.Plan.Describe());
         if (planned.Hamiltonian.Plan.Method != CoulombMethod.None && planned.Error.Trials > 0)
-            Print("Coulomb error", $"mean {planned.Error.Mean:0.0e0} kT, worst {planned.Error.Worst:0.0e0} kT, over {planned.Error.Trials} trial moves at {start.Temperature} K");
+            Print(
+                "Coulomb error",
+                $"mean {planned.Error.Mean:0.0e0} kT, worst {planned.Error.Worst:0.0e0} kT, over {planned.Error.Trials} trial moves at {start.Temperature} K"
+            );
     }
 
     public static void WarnOfError(PlannedSolver planned, PreparedStart start)
     {
         if (planned.Error.Mean > start.Job.Electrostatics.Tolerance)
-            Console.Error.WriteLine($"warning: the mean Coulomb error, {planned.Error.Mean:0.0e0} kT, is above the tolerance of {start.Job.Electrostatics.Tolerance:0.0e0} kT");
+            Console.Error.WriteLine(
+                $"warning: the mean Coulomb error, {planned.Error.Mean:0.0e0} kT, is above the tolerance of {start.Job.Electrostatics.Tolerance:0.0e0} kT"
+            );
     }
 }

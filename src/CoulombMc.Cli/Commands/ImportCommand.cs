@@ -8,7 +8,12 @@ internal static class ImportCommand
     public static Command Create()
     {
         var folder = new Argument<string>("DIR") { Description = "The folder with DL_MONTE's CONFIG, FIELD and CONTROL" };
-        var output = new Option<string>("--out") { Description = "The job file to write", HelpName = "JOB", DefaultValueFactory = _ => "job.toml" };
+        var output = new Option<string>("--out")
+        {
+            Description = "The job file to write",
+            HelpName = "JOB",
+            DefaultValueFactory = _ => "job.toml",
+        };
         var command = new Command("import", "Turn a DL_MONTE folder into a commented job") { folder, output };
         var files = new NewFiles(command);
         command.SetAction(arguments =>
@@ -17,7 +22,8 @@ internal static class ImportCommand
             NewFiles.CheckName(jobPath);
             var import = new DlMonteImport(arguments.GetRequiredValue(folder), jobPath);
             files.Write(arguments, import.Files);
-            foreach (string warning in import.Warnings) Console.Error.WriteLine($"warning: {warning}");
+            foreach (string warning in import.Warnings)
+                Console.Error.WriteLine($"warning: {warning}");
             return ExitCode.Finished;
         });
         return command;

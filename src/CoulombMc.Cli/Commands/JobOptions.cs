@@ -22,5 +22,6 @@ internal sealed class JobOptions
 
     public string PathOf(ParseResult arguments) => arguments.GetRequiredValue(_path);
 
-    public JobFile Load(ParseResult arguments, JobPurpose purpose) => JobFile.Load(PathOf(arguments), arguments.GetValue(_overrides) ?? [], purpose);
+    public JobFile Load(ParseResult arguments, JobPurpose purpose) =>
+        JobFile.Load(PathOf(arguments), arguments.GetValue(_overrides) ?? [], purpose);
 }

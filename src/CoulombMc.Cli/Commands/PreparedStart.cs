@@ -22,12 +22,14 @@ internal sealed class PreparedStart
         File = file;
         var resources = new Resources(Job, new Deal(1, 1), [Machine.Current]);
         // Counting the ions of a file means reading it, which is worth doing twice only if it is to be repeated.
-        if (file.Structure is null || Job.System.Repeat.Max > 1) resources.RefuseIfTooLarge(Start.CountIons(Job));
+        if (file.Structure is null || Job.System.Repeat.Max > 1)
+            resources.RefuseIfTooLarge(Start.CountIons(Job));
         Ions = Start.Build(Job, Seed, chain: 0);
         resources.RefuseIfTooLarge(Ions.Count);
         Threads = resources.ThreadsOf(rank: 0);
         Field = ForceField.For(Job, Ions);
-        if (file.Structure?.Note is { } note) Console.Error.WriteLine($"note: {note}");
+        if (file.Structure?.Note is { } note)
+            Console.Error.WriteLine($"note: {note}");
     }
 
     public JobFile File { get; }
@@ -64,7 +66,10 @@ internal sealed class PreparedStart
     /// <summary>Chooses and builds a solver for pricing these changes, or else random displacements of ±0.25 Å.</summary>
     public PlannedSolver PlanFor(IReadOnlyList<Change> changes)
     {
-        var trials = changes.Count > 0 ? changes : TrialChanges.Displacements(Job, Ions, DisplaceSettings.DefaultStep, SolverPlanner.TrialsPerKind, Seed);
+        var trials =
+            changes.Count > 0
+                ? changes
+                : TrialChanges.Displacements(Job, Ions, DisplaceSettings.DefaultStep, SolverPlanner.TrialsPerKind, Seed);
         var workload = new Workload { ThermalEnergy = Constants.Boltzmann * Temperature };
         return SolverPlanner.Choose(Ions, Field, Job.Electrostatics, workload, [trials], Threads);
     }

@@ -8,8 +8,16 @@ internal static class ReportCommand
 {
     public static Command Create()
     {
-        var folders = new Argument<string[]>("DIR") { Description = "A run's output folder, or several of one job with different seeds", Arity = ArgumentArity.OneOrMore };
-        var output = new Option<string?>("--out") { Description = "The page to write; by default report.html in the first DIR", HelpName = "FILE" };
+        var folders = new Argument<string[]>("DIR")
+        {
+            Description = "A run's output folder, or several of one job with different seeds",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        var output = new Option<string?>("--out")
+        {
+            Description = "The page to write; by default report.html in the first DIR",
+            HelpName = "FILE",
+        };
         var command = new Command("report", "Write one HTML page of a run's results, and its tables as CSV") { folders, output };
         command.SetAction(arguments =>
         {
@@ -23,17 +31,20 @@ internal static class ReportCommand
     private static void Execute(string[] folders, string path)
     {
         // A report replaces the last one without asking, so it must not be able to replace anything else by a slip.
-        if (Path.GetExtension(path).ToLowerInvariant() is not (".html" or ".htm")) throw new BadInputException($"--out must name a file that ends in .html, not {Wording.Quote(path)}");
+        if (Path.GetExtension(path).ToLowerInvariant() is not (".html" or ".htm"))
+            throw new BadInputException($"--out must name a file that ends in .html, not {Wording.Quote(path)}");
         var runs = PooledRuns.Read(folders);
         var tables = CsvTable.AllOf(runs);
         string stem = Path.ChangeExtension(path, null);
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        foreach (var table in tables) TextFile.Write($"{stem}-{table.Name}.csv", table.Text);
+        foreach (var table in tables)
+            TextFile.Write($"{stem}-{table.Name}.csv", table.Text);
         TextFile.Write(path, new ReportPage(runs, tables, Path.GetFileName(stem)).Render().Markup);
 
         var verdict = Verdict.Of(runs.Summary);
         Console.WriteLine($"{verdict.Headline}.");
-        foreach (string sentence in verdict.Sentences) Console.WriteLine($"  {sentence}");
+        foreach (string sentence in verdict.Sentences)
+            Console.WriteLine($"  {sentence}");
         Console.WriteLine($"The report is {path}, and its tables are {stem}-*.csv.");
     }
 }

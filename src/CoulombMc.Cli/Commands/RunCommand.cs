@@ -17,14 +17,21 @@ internal static class RunCommand
     {
         var command = new Command("run", "Run a job, alone or under mpiexec or srun. The same command resumes it.");
         var job = new JobOptions(command);
-        var output = new Option<string>("--out") { Description = "The output folder; by default the job's path with .out for .toml", HelpName = "DIR" };
+        var output = new Option<string>("--out")
+        {
+            Description = "The output folder; by default the job's path with .out for .toml",
+            HelpName = "DIR",
+        };
         command.Options.Add(output);
         command.SetAction(arguments =>
         {
             CancellationToken signalled = StopSignals.Listen();
-            OutputFolder folder = arguments.GetValue(output) is { Length: > 0 } named ? new OutputFolder(named) : OutputFolder.DefaultFor(job.PathOf(arguments));
+            OutputFolder folder = arguments.GetValue(output) is { Length: > 0 } named
+                ? new OutputFolder(named)
+                : OutputFolder.DefaultFor(job.PathOf(arguments));
             RunEnd end = Run(new Lazy<JobFile>(() => job.Load(arguments, JobPurpose.Run)), folder, signalled);
-            if (signalled.IsCancellationRequested && Launcher.Current is { IsHydra: true, Rank: 0 }) HydraExitCode.Preserve();
+            if (signalled.IsCancellationRequested && Launcher.Current is { IsHydra: true, Rank: 0 })
+                HydraExitCode.Preserve();
             return end switch
             {
                 RunEnd.Finished => ExitCode.Finished,
@@ -40,12 +47,25 @@ internal static class RunCommand
     {
         var display = new ProgressDisplay(Console.Error, Terminal.IsWatched());
         // An empty builder reads no settings from the working folder or the environment: the job file decides everything.
-        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
-        builder.Logging.SetMinimumLevel(LogLevel.Debug).AddNLog(RunLog.Configure(folder, display), new NLogProviderOptions { AutoShutdown = true });
-        builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = Timeout.InfiniteTimeSpan)
-            .AddSingleton<IHostLifetime>(services => new SignalLifetime(services.GetRequiredService<IHostApplicationLifetime>(), signalled))
+        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(
+            new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory }
+        );
+        builder
+            .Logging.SetMinimumLevel(LogLevel.Debug)
+            .AddNLog(RunLog.Configure(folder, display), new NLogProviderOptions { AutoShutdown = true });
+        builder
+            .Services.Configure<HostOptions>(options => options.ShutdownTimeout = Timeout.InfiniteTimeSpan)
+            .AddSingleton<IHostLifetime>(services => new SignalLifetime(
+                services.GetRequiredService<IHostApplicationLifetime>(),
+                signalled
+            ))
             .AddSingleton<IRunListener>(services => new RunLog(services.GetRequiredService<ILoggerFactory>(), display, folder))
-            .AddHostedService(services => new RunService(job, folder, services.GetRequiredService<IRunListener>(), services.GetRequiredService<IHostApplicationLifetime>()));
+            .AddHostedService(services => new RunService(
+                job,
+                folder,
+                services.GetRequiredService<IRunListener>(),
+                services.GetRequiredService<IHostApplicationLifetime>()
+            ));
 
         using IHost host = builder.Build();
         RunService service = host.Services.GetServices<IHostedService>().OfType<RunService>().Single();

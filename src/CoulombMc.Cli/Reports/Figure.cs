@@ -4,14 +4,27 @@ using OxyPlot.Series;
 
 namespace CoulombMc.Cli.Reports;
 
-/// <summary>One plot, as inline SVG. Its title, labels and legend are written here, since OxyPlot would read a user's name as markup of its own.</summary>
+/// <summary>
+/// One plot, as inline SVG. Its title, labels and legend are written here, since OxyPlot would read a user's name as markup of its own.
+/// </summary>
 internal sealed class Figure(string title, string xLabel, string yLabel)
 {
-    private const int Width = 480, Height = 290, Left = 78, Top = 8, Right = 20, Bottom = 46, LongestLegend = 16;
+    private const int Width = 480,
+        Height = 290,
+        Left = 78,
+        Top = 8,
+        Right = 20,
+        Bottom = 46,
+        LongestLegend = 16;
 
     // Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
     public static readonly string[] Colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
-    private static readonly (LineStyle Plot, string Css)[] Dashes = [(LineStyle.Solid, "solid"), (LineStyle.Dash, "dashed"), (LineStyle.Dot, "dotted")];
+    private static readonly (LineStyle Plot, string Css)[] Dashes =
+    [
+        (LineStyle.Solid, "solid"),
+        (LineStyle.Dash, "dashed"),
+        (LineStyle.Dot, "dotted"),
+    ];
 
     private readonly PlotModel _model = new()
     {
@@ -29,7 +42,13 @@ internal sealed class Figure(string title, string xLabel, string yLabel)
     public bool StartsAtZero { get; init; }
 
     /// <summary>Adds a line, with a band of one standard error if errors are given. Points that are not finite leave a gap.</summary>
-    public Figure Add(string name, IReadOnlyList<double> x, IReadOnlyList<double> y, IReadOnlyList<double>? errors = null, bool hasMarkers = false)
+    public Figure Add(
+        string name,
+        IReadOnlyList<double> x,
+        IReadOnlyList<double> y,
+        IReadOnlyList<double>? errors = null,
+        bool hasMarkers = false
+    )
     {
         string css = Colours[_legend.Count % Colours.Length];
         var colour = OxyColor.Parse(css);
@@ -65,26 +84,52 @@ internal sealed class Figure(string title, string xLabel, string yLabel)
     public Html ToHtml()
     {
         _model.Axes.Add(Styled(IsLogX ? new LogarithmicAxis() : new LinearAxis { IntervalLength = 70 }, AxisPosition.Bottom));
-        _model.Axes.Add(Styled(new LinearAxis { Minimum = StartsAtZero ? 0 : double.NaN, MinimumPadding = 0.04, MaximumPadding = 0.04, IntervalLength = 35 }, AxisPosition.Left));
+        _model.Axes.Add(
+            Styled(
+                new LinearAxis
+                {
+                    Minimum = StartsAtZero ? 0 : double.NaN,
+                    MinimumPadding = 0.04,
+                    MaximumPadding = 0.04,
+                    IntervalLength = 35,
+                },
+                AxisPosition.Left
+            )
+        );
         string svg = SvgExporter.ExportToString(_model, Width, Height, isDocument: false);
         // Each plot numbers its clip paths from 1, and a page holds many plots.
-        string id = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)))[..10];
-        var body = new Html(svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..].Replace("clipPath id=\"", $"clipPath id=\"{id}").Replace("url(#", $"url(#{id}"));
-        var legend = _legend.Count <= LongestLegend ? _legend : [.. _legend[..LongestLegend], Html.Of($"<span>and {_legend.Count - LongestLegend} more</span>")];
-        return Html.Of($"""
+        string id = Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)))[
+            ..10
+        ];
+        var body = new Html(
+            svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..]
+                .Replace("clipPath id=\"", $"clipPath id=\"{id}")
+                .Replace("url(#", $"url(#{id}")
+        );
+        var legend =
+            _legend.Count <= LongestLegend
+                ? _legend
+                : [.. _legend[..LongestLegend], Html.Of($"<span>and {_legend.Count - LongestLegend} more</span>")];
+        return Html.Of(
+            $"""
             <figure><figcaption>{title}</figcaption>
             <svg viewBox="0 0 {Width} {Height}" role="img" aria-label="{title}">
             <text class="axis" x="{(Left + Width - Right) / 2}" y="{Height - 6}">{xLabel}</text>
             <text class="axis" transform="translate(13 {(Top + Height - Bottom) / 2}) rotate(-90)">{yLabel}</text>
             {body}
             <div class="legend">{legend}</div></figure>
-            """);
+            """
+        );
     }
 
     public static Axis Styled(Axis axis, AxisPosition position)
     {
         (axis.Position, axis.MinorTickSize, axis.MajorTickSize) = (position, 0, 4);
-        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TicklineColor) = (LineStyle.Solid, OxyColor.Parse("#e8ebee"), OxyColor.Parse("#9aa3ad"));
+        (axis.MajorGridlineStyle, axis.MajorGridlineColor, axis.TicklineColor) = (
+            LineStyle.Solid,
+            OxyColor.Parse("#e8ebee"),
+            OxyColor.Parse("#9aa3ad")
+        );
         axis.LabelFormatter = value => Math.Abs(value) is >= 1e6 or (> 0 and < 1e-3) ? $"{value:0.######e0}" : $"{value:G12}";
         return axis;
     }

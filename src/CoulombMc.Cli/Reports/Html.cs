@@ -4,7 +4,9 @@ using System.Text;
 
 namespace CoulombMc.Cli.Reports;
 
-/// <summary>A piece of a page. Whatever is interpolated into one is escaped unless it is itself a piece, so users' names stay text.</summary>
+/// <summary>
+/// A piece of a page. Whatever is interpolated into one is escaped unless it is itself a piece, so users' names stay text.
+/// </summary>
 internal readonly record struct Html(string Markup)
 {
     public static Html Empty => new("");
@@ -18,12 +20,15 @@ internal readonly record struct Html(string Markup)
 
         public void AppendLiteral(string markup) => Text.Append(markup);
 
-        public void AppendFormatted<T>(T value, string? format = null) => Text.Append(value switch
-        {
-            Html piece => piece.Markup,
-            IEnumerable<Html> pieces => string.Join('\n', pieces.Select(piece => piece.Markup)),
-            IFormattable number => WebUtility.HtmlEncode(number.ToString(format, null)),
-            _ => WebUtility.HtmlEncode(value?.ToString()),
-        });
+        public void AppendFormatted<T>(T value, string? format = null) =>
+            Text.Append(
+                value switch
+                {
+                    Html piece => piece.Markup,
+                    IEnumerable<Html> pieces => string.Join('\n', pieces.Select(piece => piece.Markup)),
+                    IFormattable number => WebUtility.HtmlEncode(number.ToString(format, null)),
+                    _ => WebUtility.HtmlEncode(value?.ToString()),
+                }
+            );
     }
 }

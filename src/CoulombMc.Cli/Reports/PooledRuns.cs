@@ -12,7 +12,8 @@ internal sealed record PooledRuns(IReadOnlyList<(string Folder, RunHeader Header
     public Timings Timings => Runs.Aggregate(new Timings(), (sum, run) => sum + run.Header.Timings);
 
     /// <summary>The folder of each chain of the summary.</summary>
-    public IEnumerable<(string Folder, ChainSummary Chain)> Chains => Runs.SelectMany(run => Enumerable.Repeat(run.Folder, run.Header.Chains)).Zip(Summary.Chains);
+    public IEnumerable<(string Folder, ChainSummary Chain)> Chains =>
+        Runs.SelectMany(run => Enumerable.Repeat(run.Folder, run.Header.Chains)).Zip(Summary.Chains);
 
     public static PooledRuns Read(IEnumerable<string> folders)
     {
@@ -21,10 +22,17 @@ internal sealed record PooledRuns(IReadOnlyList<(string Folder, RunHeader Header
         foreach (string folder in folders)
         {
             using var file = new OutputFolder(folder).OpenResults();
-            if (runs.Count > 0 && JobChanges.PhysicsThatDiffers(runs[0].Header.JobKeys, file.Header.JobKeys).ToList() is [_, ..] changes)
-                throw new BadInputException($"{runs[0].Folder} and {folder} hold different jobs, which cannot be pooled: {JobChanges.Describe(changes)}");
+            if (
+                runs.Count > 0
+                && JobChanges.PhysicsThatDiffers(runs[0].Header.JobKeys, file.Header.JobKeys).ToList() is [_, ..] changes
+            )
+                throw new BadInputException(
+                    $"{runs[0].Folder} and {folder} hold different jobs, which cannot be pooled: {JobChanges.Describe(changes)}"
+                );
             if (runs.Find(run => run.Header.Seed == file.Header.Seed).Folder is { } twin)
-                throw new BadInputException($"{twin} and {folder} both have seed {file.Header.Seed}, so they hold the same chains; pooling them would understate the errors");
+                throw new BadInputException(
+                    $"{twin} and {folder} both have seed {file.Header.Seed}, so they hold the same chains; pooling them would understate the errors"
+                );
             file.AddTo(pool);
             runs.Add((folder, file.Header));
         }

@@ -13,47 +13,60 @@ internal sealed class ReportPage(PooledRuns runs, IReadOnlyList<CsvTable> tables
 
     private Summary Summary => runs.Summary;
 
-    private string Title => Wording.List(runs.Runs.Select(run => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(run.Folder)))), "and");
+    private string Title =>
+        Wording.List(runs.Runs.Select(run => Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(run.Folder)))), "and");
 
-    public Html Render() => Html.Of($"""
-        <!DOCTYPE html>
-        <html lang="en">
-        <head>
-        <meta charset="utf-8">
-        <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-        <title>{Title}: {Product.Name} report</title>
-        <style>{new Html(Embedded.Text("report.css"))}</style>
-        </head>
-        <body>
-        {VerdictBox(Verdict.Of(Summary))}
-        {Summary.States.Select(State)}
-        {Time()}
-        {Chains()}
-        {Repeat()}
-        </body>
-        </html>
+    public Html Render() =>
+        Html.Of(
+            $"""
+            <!DOCTYPE html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+            <title>{Title}: {Product.Name} report</title>
+            <style>{new Html(Embedded.Text("report.css"))}</style>
+            </head>
+            <body>
+            {VerdictBox(Verdict.Of(Summary))}
+            {Summary.States.Select(State)}
+            {Time()}
+            {Chains()}
+            {Repeat()}
+            </body>
+            </html>
 
-        """);
+            """
+        );
 
     /// <param name="alignment">A letter for each column: L for left, R for right.</param>
     /// <param name="headings">Of the columns.</param>
     /// <param name="rows">Text, or pieces of HTML.</param>
-    private static Html Table(string alignment, string[] headings, IEnumerable<object[]> rows) => Html.Of($"""
-        <div class="table"><table>
-        <thead><tr>{headings.Select((heading, column) => Html.Of($"<th class=\"{alignment[column]}\">{heading}</th>"))}</tr></thead>
-        <tbody>{rows.Select(row => Html.Of($"<tr>{row.Select((cell, column) => Html.Of($"<td class=\"{alignment[column]}\">{cell}</td>"))}</tr>"))}</tbody>
-        </table></div>
-        """);
+    private static Html Table(string alignment, string[] headings, IEnumerable<object[]> rows) =>
+        Html.Of(
+            $"""
+            <div class="table"><table>
+            <thead><tr>{headings.Select((heading, column) => Html.Of($"<th class=\"{alignment[column]}\">{heading}</th>"))}</tr></thead>
+            <tbody>{rows.Select(row =>
+                Html.Of($"<tr>{row.Select((cell, column) => Html.Of($"<td class=\"{alignment[column]}\">{cell}</td>"))}</tr>")
+            )}</tbody>
+            </table></div>
+            """
+        );
 
     private static object[] ResultRow(Observable observable)
     {
         var estimate = observable.Estimate;
         var (mean, error) = Readable.Measured(estimate.Mean, estimate.Error);
-        if (estimate.Error == 0) return [observable.Name, mean, "constant", observable.Unit, "", ""];
+        if (estimate.Error == 0)
+            return [observable.Name, mean, "constant", observable.Unit, "", ""];
         return
         [
-            observable.Name, mean, "± " + error, observable.Unit,
+            observable.Name,
+            mean,
+            "± " + error,
+            observable.Unit,
             Flagged(Readable.Number(estimate.RHat, "F3"), estimate.RHat > Diagnosis.LargestRHat),
             Flagged(Readable.Number(estimate.EffectiveSamples, "N0"), estimate.EffectiveSamples < Diagnosis.FewestEffectiveSamples),
         ];
@@ -66,83 +79,156 @@ internal sealed class ReportPage(PooledRuns runs, IReadOnlyList<CsvTable> tables
         var first = Summary.Chains[0];
         string solver = first.Method.ToString().ToLowerInvariant() + (first.Terms > 0 ? $", {first.Terms} terms" : "");
         string chains = $"{Summary.Chains.Count} chain{(Summary.Chains.Count == 1 ? "" : "s")}";
-        return Html.Of($"""
+        return Html.Of(
+            $"""
             <header id="verdict" class="{(verdict.IsGood ? "good" : "bad")}">
             <h1>{verdict.Headline}</h1>
             <ul>{verdict.Sentences.Select(sentence => Html.Of($"<li>{sentence}</li>"))}</ul>
             </header>
-            <p class="about">{Title} · {first.Ions:N0} ions · {chains} · {Summary.Chains.Sum(chain => (double)chain.Steps):N0} steps in all · method {solver}</p>
-            """);
+            <p class="about">{Title} · {first.Ions:N0} ions · {chains} · {Summary.Chains.Sum(chain =>
+                (double)chain.Steps
+            ):N0} steps in all · method {solver}</p>
+            """
+        );
     }
 
     private Html State(StateSummary state, int rung)
     {
         string owner = Summary.States.Count > 1 ? "ladder" : "chain";
-        string shown = Summary.Chains.Count / Summary.States.Count > PooledRuns.MostTraces ? $" The first {PooledRuns.MostTraces} {owner}s are shown." : "";
-        var plots = Html.Of($"""
-            {Figures("Traces", $"Block means along each {owner}. They should wander about one common level, with no trend.{shown}", "traces", Plots.Traces(state, owner))}
-            {Figures("Blocking", "The error that blocks of growing length would give if they were independent. It should level off near the quoted error.", "blocking", Plots.Blocking(state))}
+        string shown =
+            Summary.Chains.Count / Summary.States.Count > PooledRuns.MostTraces
+                ? $" The first {PooledRuns.MostTraces} {owner}s are shown."
+                : "";
+        var plots = Html.Of(
+            $"""
+            {Figures(
+                "Traces",
+                $"Block means along each {owner}. They should wander about one common level, with no trend.{shown}",
+                "traces",
+                Plots.Traces(state, owner)
+            )}
+            {Figures(
+                "Blocking",
+                "The error that blocks of growing length would give if they were independent. It should level off near the quoted error.",
+                "blocking",
+                Plots.Blocking(state)
+            )}
             {Figures("Structure", "Means over all chains, in bands of one standard error.", "curves", Plots.Curves(state))}
-            """);
-        var results = state.Observables.Count == 0
-            ? Html.Of($"<p>No samples have been taken yet.</p>")
-            : Table("LRLLRR", ["observable", "mean", "standard error", "unit", "R-hat", "effective samples"], state.Observables.Select(ResultRow));
+            """
+        );
+        var results =
+            state.Observables.Count == 0
+                ? Html.Of($"<p>No samples have been taken yet.</p>")
+                : Table(
+                    "LRLLRR",
+                    ["observable", "mean", "standard error", "unit", "R-hat", "effective samples"],
+                    state.Observables.Select(ResultRow)
+                );
         string rates = string.Join(", ", CsvTable.Acceptances(state).Select(move => $"{move.Key} {100 * move.Value:G3}%"));
-        return Html.Of($"""
+        return Html.Of(
+            $"""
             <section>
             <h2>Results at {state.Temperature} K {Download("observables")}</h2>
             {results}
             {(rates == "" ? Html.Empty : Html.Of($"<p>Acceptance: {rates}. {Download("acceptance")}</p>"))}
             {(rung == 0 ? plots : Html.Of($"<details><summary>Plots at {state.Temperature} K</summary>{plots}</details>"))}
             </section>
-            """);
+            """
+        );
     }
 
     private Html Figures(string heading, string explanation, string table, IEnumerable<Figure> figures) =>
         figures.Select(figure => figure.ToHtml()).ToList() is [_, ..] plots
-            ? Html.Of($"""<h3>{heading} {Download(table)}</h3><p class="about">{explanation}</p><div class="figures {table}">{plots}</div>""")
+            ? Html.Of(
+                $"""<h3>{heading} {Download(table)}</h3><p class="about">{explanation}</p><div class="figures {table}">{plots}</div>"""
+            )
             : Html.Empty;
 
     private Html Time()
     {
         var timings = runs.Timings;
         double total = Math.Max(timings.Phases().Sum(phase => phase.Seconds), double.Epsilon);
-        var rows = timings.Phases().Select(phase => (object[])
-            [phase.Name.Replace('_', '-'), $"{phase.Seconds:N2}", $"{100 * phase.Seconds / total:F1}%", Html.Of($"""<div class="bar" style="width: {16 * phase.Seconds / total:F2}rem"></div>""")]);
-        return Html.Of($"""
+        var rows = timings
+            .Phases()
+            .Select(phase =>
+                (object[])
+                    [
+                        phase.Name.Replace('_', '-'),
+                        $"{phase.Seconds:N2}",
+                        $"{100 * phase.Seconds / total:F1}%",
+                        Html.Of($"""<div class="bar" style="width: {16 * phase.Seconds / total:F2}rem"></div>"""),
+                    ]
+            );
+        return Html.Of(
+            $"""
             <section>
             <h2>Time by phase {Download("timings")}</h2>
             {Table("LRRL", ["phase", "seconds, all chains", "share", ""], rows)}
-            <p>A step took {Readable.Number(timings.MicrosecondsPerStep(), "F2")} µs. The Coulomb error of a move was {Readable.Number(Summary.CoulombError.Mean, "0.0e0")} kT on average
-            and {Readable.Number(Summary.CoulombError.Worst, "0.0e0")} kT at worst. The running energy drifted by up to {Summary.Drift:0.0e0} kT per ion between checks.
+            <p>A step took {Readable.Number(timings.MicrosecondsPerStep(), "F2")} µs. The Coulomb error of a move was {Readable.Number(
+                Summary.CoulombError.Mean,
+                "0.0e0"
+            )} kT on average
+            and {Readable.Number(
+                Summary.CoulombError.Worst,
+                "0.0e0"
+            )} kT at worst. The running energy drifted by up to {Summary.Drift:0.0e0} kT per ion between checks.
             {(Summary.RoundTrips is { } trips ? $"Replicas made {trips} round trips through the ladder." : "")}</p>
             </section>
-            """);
+            """
+        );
     }
 
     private Html Chains()
     {
-        var rows = runs.Chains.Select(each => (object[])[each.Folder, each.Chain.Chain, $"{each.Chain.Steps:N0}", $"{each.Chain.TotalSteps:N0}", $"{each.Chain.Ions:N0}", $"{each.Chain.Energy:G10}"]);
+        var rows = runs.Chains.Select(each =>
+            (object[])
+                [
+                    each.Folder,
+                    each.Chain.Chain,
+                    $"{each.Chain.Steps:N0}",
+                    $"{each.Chain.TotalSteps:N0}",
+                    $"{each.Chain.Ions:N0}",
+                    $"{each.Chain.Energy:G10}",
+                ]
+        );
         var table = Table("LRRRRR", ["folder", "chain", "steps made", "of", "ions", "last energy (eV)"], rows);
-        return Html.Of($"<section><h2>Chains {Download("chains")}</h2>{(Summary.Chains.Count <= 16 ? table : Html.Of($"<details><summary>All {Summary.Chains.Count}</summary>{table}</details>"))}</section>");
+        return Html.Of(
+            $"<section><h2>Chains {Download("chains")}</h2>{(Summary.Chains.Count <= 16 ? table : Html.Of($"<details><summary>All {Summary.Chains.Count}</summary>{table}</details>"))}</section>"
+        );
     }
 
-    private Html Repeat() => Html.Of($"""
-        <section id="repeat">
-        <h2>To repeat it</h2>
-        {Table("LRRL", ["folder", "seed", "chains", "version"], runs.Runs.Select(run => (object[])[run.Folder, run.Header.Seed, run.Header.Chains, $"{Product.Name} {run.Header.Version}"]))}
-        <p>Save a job below as <code>job.toml</code>, with the files that it names in place, and run <code>{Product.Name} run job.toml</code>.</p>
-        {runs.Runs.Select((run, index) => Html.Of($"<details{(index == 0 ? " open" : "")}><summary>The job of {run.Folder}</summary><pre>{run.Header.JobText}</pre></details>"))}
-        </section>
-        """);
+    private Html Repeat() =>
+        Html.Of(
+            $"""
+            <section id="repeat">
+            <h2>To repeat it</h2>
+            {Table(
+                "LRRL",
+                ["folder", "seed", "chains", "version"],
+                runs.Runs.Select(run =>
+                    (object[])[run.Folder, run.Header.Seed, run.Header.Chains, $"{Product.Name} {run.Header.Version}"]
+                )
+            )}
+            <p>Save a job below as <code>job.toml</code>, with the files that it names in place, and run <code>{Product.Name} run job.toml</code>.</p>
+            {runs.Runs.Select(
+                (run, index) =>
+                    Html.Of(
+                        $"<details{(index == 0 ? " open" : "")}><summary>The job of {run.Folder}</summary><pre>{run.Header.JobText}</pre></details>"
+                    )
+            )}
+            </section>
+            """
+        );
 
     private Html Download(string name)
     {
-        string text = tables.First(table => table.Name == name).Text, file = $"{fileStem}-{name}.csv";
+        string text = tables.First(table => table.Name == name).Text,
+            file = $"{fileStem}-{name}.csv";
         // A ladder links each table once for every rung.
-        string address = (long)text.Length * Summary.States.Count <= LargestEmbeddedTable
-            ? "data:text/csv;charset=utf-8;base64," + Convert.ToBase64String(TextFile.Utf8.GetBytes(text))
-            : Uri.EscapeDataString(file);
+        string address =
+            (long)text.Length * Summary.States.Count <= LargestEmbeddedTable
+                ? "data:text/csv;charset=utf-8;base64," + Convert.ToBase64String(TextFile.Utf8.GetBytes(text))
+                : Uri.EscapeDataString(file);
         return Html.Of($"""<a class="csv" download="{file}" href="{address}">CSV</a>""");
     }
 }

@@ -8,17 +8,32 @@ internal sealed record Verdict(bool IsGood, string Headline, IReadOnlyList<strin
     public static Verdict Of(Summary summary)
     {
         double done = summary.Chains.Sum(chain => (double)chain.Steps) / summary.Chains.Sum(chain => (double)chain.TotalSteps);
-        string[] unfinished = summary.IsFinished ? [] : [$"The run has not finished: these results are from {Math.Floor(100 * done)}% of its steps. If it has stopped, the same command resumes it."];
-        if (summary.Warnings.Count == 0) return new Verdict(true, summary.IsFinished ? "Converged" : "Converged so far", [.. Evidence(summary), .. unfinished]);
+        string[] unfinished = summary.IsFinished
+            ? []
+            :
+            [
+                $"The run has not finished: these results are from {Math.Floor(100 * done)}% of its steps. If it has stopped, the same command resumes it.",
+            ];
+        if (summary.Warnings.Count == 0)
+            return new Verdict(true, summary.IsFinished ? "Converged" : "Converged so far", [.. Evidence(summary), .. unfinished]);
 
         bool isSolverOnly = summary.Warnings.All(warning => warning.Kind == WarningKind.CoulombError);
-        return new Verdict(false, isSolverOnly ? "Not accurate enough" : "Not converged", [.. summary.Warnings.Select(warning => warning.Text), .. unfinished]);
+        return new Verdict(
+            false,
+            isSolverOnly ? "Not accurate enough" : "Not converged",
+            [.. summary.Warnings.Select(warning => warning.Text), .. unfinished]
+        );
     }
 
     private static IEnumerable<string> Evidence(Summary summary)
     {
-        var varying = summary.States.SelectMany(state => state.Observables).Select(observable => observable.Estimate).Where(estimate => estimate.Error > 0).ToList();
-        if (varying.Count > 0) yield return $"Every result has at least {varying.Min(estimate => estimate.EffectiveSamples):N0} effective samples, and no drift was found.";
+        var varying = summary
+            .States.SelectMany(state => state.Observables)
+            .Select(observable => observable.Estimate)
+            .Where(estimate => estimate.Error > 0)
+            .ToList();
+        if (varying.Count > 0)
+            yield return $"Every result has at least {varying.Min(estimate => estimate.EffectiveSamples):N0} effective samples, and no drift was found.";
         if (varying.Where(estimate => !double.IsNaN(estimate.RHat)).Max(estimate => (double?)estimate.RHat) is { } largest)
         {
             yield return summary.Chains.Count > summary.States.Count
@@ -26,6 +41,7 @@ internal sealed record Verdict(bool IsGood, string Headline, IReadOnlyList<strin
                 : $"The two halves of the chain agree: R-hat is at most {largest:F3}. Several chains would be a stronger test.";
         }
 
-        if (summary.CoulombError.Mean > 0) yield return $"The mean Coulomb error of a move, {summary.CoulombError.Mean:0.0e0} kT, is within the tolerance.";
+        if (summary.CoulombError.Mean > 0)
+            yield return $"The mean Coulomb error of a move, {summary.CoulombError.Mean:0.0e0} kT, is within the tolerance.";
     }
 }

@@ -12,12 +12,16 @@ internal static class HydraExitCode
     /// <summary>Held until the process ends, which is what closes the shell's input.</summary>
     private static Process? _shell;
 
-    /// <summary>Leaves a shell that keeps this rank's output open for a moment after its end, and wakes mpiexec with an empty line.</summary>
+    /// <summary>
+    /// Leaves a shell that keeps this rank's output open for a moment after its end, and wakes mpiexec with an empty line.
+    /// </summary>
     public static void Preserve()
     {
         try
         {
-            _shell ??= Process.Start(new ProcessStartInfo("/bin/sh", ["-c", "read -r _; sleep 0.1; echo >&2"]) { RedirectStandardInput = true });
+            _shell ??= Process.Start(
+                new ProcessStartInfo("/bin/sh", ["-c", "read -r _; sleep 0.1; echo >&2"]) { RedirectStandardInput = true }
+            );
         }
         catch (Win32Exception)
         {

@@ -6,7 +6,8 @@ namespace CoulombMc.Cli.Running;
 /// </summary>
 internal sealed class ProgressDisplay(TextWriter writer, bool isTerminal)
 {
-    private const int Width = 79, BarWidth = 20;
+    private const int Width = 79,
+        BarWidth = 20;
 
     private readonly Lock _gate = new();
     private bool _isDrawn;
@@ -24,7 +25,8 @@ internal sealed class ProgressDisplay(TextWriter writer, bool isTerminal)
 
     public void Draw(double fraction, string text)
     {
-        if (!isTerminal) return;
+        if (!isTerminal)
+            return;
         string bar = new string('█', (int)(fraction * BarWidth)).PadRight(BarWidth, '░');
         lock (_gate)
         {
@@ -37,7 +39,8 @@ internal sealed class ProgressDisplay(TextWriter writer, bool isTerminal)
     {
         lock (_gate)
         {
-            if (_isDrawn) writer.Write($"\r{"",Width}\r");
+            if (_isDrawn)
+                writer.Write($"\r{"",Width}\r");
             _isDrawn = false;
         }
     }

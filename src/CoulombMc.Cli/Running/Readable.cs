@@ -8,7 +8,8 @@ internal static class Readable
 {
     public static string Duration(double seconds)
     {
-        if (!double.IsFinite(seconds)) return "unknown time";
+        if (!double.IsFinite(seconds))
+            return "unknown time";
         long whole = (long)Math.Round(Math.Max(0, seconds));
         return whole switch
         {
@@ -20,15 +21,18 @@ internal static class Readable
     }
 
     public static string Progress(RunStatus status) =>
-        $"{Math.Floor(100 * status.FractionDone())}%{(status.Chains.Any(chain => chain.Steps < chain.EquilibrationSteps) ? " (equilibrating)" : "")}, " +
-        $"{status.StepsPerSecond:N0} steps/s, {Duration(status.SecondsLeft)} left";
+        $"{Math.Floor(100 * status.FractionDone())}%{(status.Chains.Any(chain => chain.Steps < chain.EquilibrationSteps) ? " (equilibrating)" : "")}, "
+        + $"{status.StepsPerSecond:N0} steps/s, {Duration(status.SecondsLeft)} left";
 
     /// <summary>The error to two figures, and the mean to the same place.</summary>
     public static (string Mean, string Error) Measured(double mean, double error)
     {
-        if (!double.IsFinite(error) || error <= 1e-12 * Math.Abs(mean)) return (Number(mean, "G10"), Number(error, "G2"));
+        if (!double.IsFinite(error) || error <= 1e-12 * Math.Abs(mean))
+            return (Number(mean, "G10"), Number(error, "G2"));
         int decimals = Math.Max(0, 1 - (int)Math.Floor(Math.Log10(error)));
-        return decimals > 12 ? (Number(mean, "G6"), Number(error, "G2")) : (Number(mean, $"F{decimals}"), Number(error, $"F{decimals}"));
+        return decimals > 12
+            ? (Number(mean, "G6"), Number(error, "G2"))
+            : (Number(mean, $"F{decimals}"), Number(error, $"F{decimals}"));
     }
 
     /// <summary>A dash for what is unknown.</summary>
@@ -43,7 +47,9 @@ internal static class Readable
         text.AppendLine();
         foreach (string[] row in rows)
         {
-            IEnumerable<string> cells = row.Select((cell, column) => alignment[column] == 'L' ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]));
+            IEnumerable<string> cells = row.Select(
+                (cell, column) => alignment[column] == 'L' ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])
+            );
             text.AppendLine(("  " + string.Join("  ", cells)).TrimEnd());
         }
     }

@@ -28,7 +28,10 @@ internal sealed partial class RunLog(ILoggerFactory loggers, ProgressDisplay dis
             Layout = "${longdate} ${level:uppercase=true:padding=-5} ${message}",
         };
         var console = new MethodCallTarget("console", (entry, _) =>
-            display.WriteLine($"{entry.TimeStamp:HH:mm:ss} {(entry.Level == NLog.LogLevel.Warn ? "warning: " : "")}{entry.FormattedMessage}"));
+            display.WriteLine(
+                $"{entry.TimeStamp:HH:mm:ss} {(entry.Level == NLog.LogLevel.Warn ? "warning: " : "")}{entry.FormattedMessage}"
+            )
+        );
         var configuration = new LoggingConfiguration();
         configuration.AddRule(NLog.LogLevel.Debug, NLog.LogLevel.Fatal, file, LoggerPrefix + "*");
         configuration.AddRule(NLog.LogLevel.Info, NLog.LogLevel.Warn, console, LoggerPrefix + "0");
@@ -36,7 +39,16 @@ internal sealed partial class RunLog(ILoggerFactory loggers, ProgressDisplay dis
     }
 
     public void Log(int rank, Importance importance, string text) =>
-        Log(rank, importance switch { Importance.Detail => LogLevel.Debug, Importance.Note => LogLevel.Information, _ => LogLevel.Warning }, text);
+        Log(
+            rank,
+            importance switch
+            {
+                Importance.Detail => LogLevel.Debug,
+                Importance.Note => LogLevel.Information,
+                _ => LogLevel.Warning,
+            },
+            text
+        );
 
     public void SettingUp(string text) => display.WriteLine($"{DateTime.Now:HH:mm:ss} {text}");
 
@@ -45,16 +57,22 @@ internal sealed partial class RunLog(ILoggerFactory loggers, ProgressDisplay dis
         _clock.Start();
         display.Draw(status.FractionDone(), Readable.Progress(status));
         double now = _clock.Elapsed.TotalSeconds;
-        if (now < _nextProgressLine) return;
+        if (now < _nextProgressLine)
+            return;
         // Often at first, to show that the job is alive; later every ten minutes, to keep a week's log short.
         _nextProgressLine = now + Math.Min(now, 600);
-        Log(0, display.IsTerminal ? LogLevel.Debug : LogLevel.Information, $"{Readable.Progress(status)}, acceptance {status.Chains.Average(chain => chain.Acceptance):F2}");
+        Log(
+            0,
+            display.IsTerminal ? LogLevel.Debug : LogLevel.Information,
+            $"{Readable.Progress(status)}, acceptance {status.Chains.Average(chain => chain.Acceptance):F2}"
+        );
     }
 
     public void Ended(RunHeader header, Summary summary)
     {
         display.Erase();
-        foreach (Warning warning in summary.Warnings) Log(0, Importance.Detail, warning.Text);
+        foreach (Warning warning in summary.Warnings)
+            Log(0, Importance.Detail, warning.Text);
         Log(0, Importance.Detail, summary.IsFinished ? "Finished." : "Stopped.");
         Console.Out.Write(SummaryText.Of(header, summary, folder));
     }
@@ -63,7 +81,8 @@ internal sealed partial class RunLog(ILoggerFactory loggers, ProgressDisplay dis
     {
         display.Erase();
         // Until the first line of the log, the folder may be another job's.
-        if (_hasBegun) Log(0, LogLevel.Error, failure.Message);
+        if (_hasBegun)
+            Log(0, LogLevel.Error, failure.Message);
         CommandLine.Report(failure);
     }
 

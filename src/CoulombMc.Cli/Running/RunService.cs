@@ -7,7 +7,8 @@ using Microsoft.Extensions.Hosting;
 namespace CoulombMc.Cli.Running;
 
 /// <summary>The run as a hosted service. When the host stops, the run writes its checkpoint; when the run ends, the host stops.</summary>
-internal sealed class RunService(Lazy<JobFile> job, OutputFolder folder, IRunListener listener, IHostApplicationLifetime application) : IHostedService
+internal sealed class RunService(Lazy<JobFile> job, OutputFolder folder, IRunListener listener, IHostApplicationLifetime application)
+    : IHostedService
 {
     private readonly TaskCompletionSource<RunEnd> _end = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

@@ -3,7 +3,10 @@ using Microsoft.Extensions.Hosting;
 
 namespace CoulombMc.Cli.Running;
 
-/// <summary>Turns USR1, TERM and INT into a request to stop, for the rest of the process's life: a second signal must not cut a checkpoint short.</summary>
+/// <summary>
+/// Turns USR1, TERM and INT into a request to stop, for the rest of the process's life: a second signal must not cut a checkpoint
+/// short.
+/// </summary>
 internal static class StopSignals
 {
     private const PosixSignal FileTooLarge = (PosixSignal)25;
@@ -14,17 +17,18 @@ internal static class StopSignals
 
     public static CancellationToken Listen()
     {
-        foreach (PosixSignal signal in (PosixSignal[])[User1, PosixSignal.SIGTERM, PosixSignal.SIGINT]) Catch(signal, Signalled.Cancel);
+        foreach (PosixSignal signal in (PosixSignal[])[User1, PosixSignal.SIGTERM, PosixSignal.SIGINT])
+            Catch(signal, Signalled.Cancel);
         // The write then fails, as it does on a full disk, instead of killing the process.
         Catch(FileTooLarge, () => { });
         return Signalled.Token;
     }
 
     private static void Catch(PosixSignal signal, Action action) => Registrations.Add(PosixSignalRegistration.Create(signal, context =>
-    {
-        context.Cancel = true;
-        action();
-    }));
+            {
+                context.Cancel = true;
+                action();
+            }));
 }
 
 /// <summary>Stops the host on a signal, even on one that came before the host had started.</summary>

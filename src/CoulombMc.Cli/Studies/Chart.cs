@@ -9,14 +9,27 @@ namespace CoulombMc.Cli.Studies;
 /// <summary>A plot that stands alone as an SVG file.</summary>
 internal sealed class Chart
 {
-    private readonly PlotModel _model = new() { Background = OxyColors.White, DefaultFont = "Helvetica", DefaultFontSize = 13, Padding = new OxyThickness(16, 14, 50, 10) };
+    private readonly PlotModel _model = new()
+    {
+        Background = OxyColors.White,
+        DefaultFont = "Helvetica",
+        DefaultFontSize = 13,
+        Padding = new OxyThickness(16, 14, 50, 10),
+    };
     private int _named;
 
     public Chart(string xLabel, string yLabel, bool isLogX = false, bool isLogY = false)
     {
         AddAxis(xLabel, isLogX, AxisPosition.Bottom);
         AddAxis(yLabel, isLogY, AxisPosition.Left);
-        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 8 });
+        _model.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.RightTop,
+                LegendLineSpacing = 8,
+            }
+        );
     }
 
     private OxyColor Colour => OxyColor.Parse(Figure.Colours[(_named - 1) % Figure.Colours.Length]);
@@ -32,8 +45,18 @@ internal sealed class Chart
     {
         (double X, Measurement Y)[] all = [.. points];
         _named++;
-        var series = new ScatterErrorSeries { Title = name, MarkerType = MarkerType.Circle, MarkerSize = 3, MarkerFill = Colour, ErrorBarColor = Colour, ErrorBarStopWidth = 2 };
-        series.Points.AddRange(all.Select(point => new ScatterErrorPoint(point.X, point.Y.Value, double.NaN, Math.Min(point.Y.Error, 0.9 * point.Y.Value))));
+        var series = new ScatterErrorSeries
+        {
+            Title = name,
+            MarkerType = MarkerType.Circle,
+            MarkerSize = 3,
+            MarkerFill = Colour,
+            ErrorBarColor = Colour,
+            ErrorBarStopWidth = 2,
+        };
+        series.Points.AddRange(
+            all.Select(point => new ScatterErrorPoint(point.X, point.Y.Value, double.NaN, Math.Min(point.Y.Error, 0.9 * point.Y.Value)))
+        );
         _model.Series.Add(series);
         return isJoined ? Through(all.Select(point => (point.X, point.Y.Value))) : this;
     }
@@ -41,7 +64,13 @@ internal sealed class Chart
     public Chart Dots(string name, IEnumerable<(double X, double Y)> points)
     {
         _named++;
-        var series = new ScatterSeries { Title = name, MarkerType = MarkerType.Circle, MarkerSize = 1.5, MarkerFill = OxyColor.FromAColor(140, Colour) };
+        var series = new ScatterSeries
+        {
+            Title = name,
+            MarkerType = MarkerType.Circle,
+            MarkerSize = 1.5,
+            MarkerFill = OxyColor.FromAColor(140, Colour),
+        };
         series.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));
         _model.Series.Add(series);
         return this;
@@ -50,7 +79,12 @@ internal sealed class Chart
     /// <summary>A line in the colour of the last named series.</summary>
     public Chart Through(IEnumerable<(double X, double Y)> points, string? name = null)
     {
-        var series = new LineSeries { Title = name, Color = Colour, StrokeThickness = 1.4 };
+        var series = new LineSeries
+        {
+            Title = name,
+            Color = Colour,
+            StrokeThickness = 1.4,
+        };
         series.Points.AddRange(points.Select(point => new DataPoint(point.X, point.Y)));
         _model.Series.Add(series);
         return this;

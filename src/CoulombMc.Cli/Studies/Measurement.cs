@@ -6,10 +6,14 @@ namespace CoulombMc.Cli.Studies;
 /// <summary>A value and its standard error.</summary>
 internal readonly record struct Measurement(double Value, double Error)
 {
-    public static Measurement MeanOf(IReadOnlyCollection<double> values) => new(values.Mean(), values.StandardDeviation() / Math.Sqrt(values.Count));
+    public static Measurement MeanOf(IReadOnlyCollection<double> values) =>
+        new(values.Mean(), values.StandardDeviation() / Math.Sqrt(values.Count));
 
-    /// <summary>For times, whose outliers are other people's work. The error is a normal sample's, from the spread of the middle half.</summary>
-    public static Measurement MedianOf(IReadOnlyCollection<double> values) => new(values.Median(), 0.93 * values.InterquartileRange() / Math.Sqrt(values.Count));
+    /// <summary>
+    /// For times, whose outliers are other people's work. The error is a normal sample's, from the spread of the middle half.
+    /// </summary>
+    public static Measurement MedianOf(IReadOnlyCollection<double> values) =>
+        new(values.Median(), 0.93 * values.InterquartileRange() / Math.Sqrt(values.Count));
 
     public static double MicrosecondsEach(int count, Action work)
     {

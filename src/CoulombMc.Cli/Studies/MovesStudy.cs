@@ -9,7 +9,8 @@ namespace CoulombMc.Cli.Studies;
 /// <summary>What it costs <c>local</c> to propose and accept each kind of move, in the paper's crystal at 12 terms.</summary>
 internal static class MovesStudy
 {
-    private const int MovesPerBlock = 200, Rounds = 25;
+    private const int MovesPerBlock = 200,
+        Rounds = 25;
 
     private static readonly int[] Edges = [10, 22, 46, 100];
 
@@ -22,7 +23,8 @@ internal static class MovesStudy
         RandomStream random = Random(1);
         Configuration ions = Crystal(edge, random);
         var settings = new ElectrostaticsSettings { Method = CoulombMethod.Local, Terms = Terms };
-        using Hamiltonian solver = Planned(ions, settings, WithLennardJones), coulombOnly = Planned(ions.Clone(), settings);
+        using Hamiltonian solver = Planned(ions, settings, WithLennardJones),
+            coulombOnly = Planned(ions.Clone(), settings);
         Energy energy = coulombOnly.Measure();
 
         // Each change comes with the one that undoes it, which is not timed.
@@ -33,35 +35,50 @@ internal static class MovesStudy
         }
         (Change, Change) Swap()
         {
-            int first = random.Below(ions.Count), second = first;
-            while (ions[second].Species == ions[first].Species) second = random.Below(ions.Count);
-            return (new Change().Replace(first, ions[first] with { Position = ions[second].Position }).Replace(second, ions[second] with { Position = ions[first].Position }),
-                new Change().Replace(first, ions[first]).Replace(second, ions[second]));
+            int first = random.Below(ions.Count),
+                second = first;
+            while (ions[second].Species == ions[first].Species)
+                second = random.Below(ions.Count);
+            return (
+                new Change()
+                    .Replace(first, ions[first] with { Position = ions[second].Position })
+                    .Replace(second, ions[second] with { Position = ions[first].Position }),
+                new Change().Replace(first, ions[first]).Replace(second, ions[second])
+            );
         }
-        (Change, Change) Insert() => (new Change().Add(ions.UnusedId(), new Ion(random.Point(), 1, 0)).Add(ions.UnusedId(1), new Ion(random.Point(), -1, 1)),
-            new Change().Remove(ions.UnusedId()).Remove(ions.UnusedId(1)));
-        double TimeChanges(Func<(Change Do, Change Undo)> draw) => Enumerable.Range(0, MovesPerBlock).Average(_ =>
-        {
-            (Change change, Change undo) = draw();
-            double time = Measurement.MicrosecondsEach(1, () =>
-            {
-                solver.Propose(change);
-                solver.Accept(change);
-            });
-            solver.Accept(undo);
-            return time;
-        });
+        (Change, Change) Insert() =>
+            (
+                new Change().Add(ions.UnusedId(), new Ion(random.Point(), 1, 0)).Add(ions.UnusedId(1), new Ion(random.Point(), -1, 1)),
+                new Change().Remove(ions.UnusedId()).Remove(ions.UnusedId(1))
+            );
+        double TimeChanges(Func<(Change Do, Change Undo)> draw) =>
+            Enumerable
+                .Range(0, MovesPerBlock)
+                .Average(_ =>
+                {
+                    (Change change, Change undo) = draw();
+                    double time = Measurement.MicrosecondsEach(1, () =>
+                    {
+                        solver.Propose(change);
+                        solver.Accept(change);
+                    });
+                    solver.Accept(undo);
+                    return time;
+                });
         double TimeVolumeMoves() => Measurement.MicrosecondsEach(MovesPerBlock, () =>
-        {
-            for (int i = 0; i < MovesPerBlock; i++)
             {
-                energy += coulombOnly.ProposeScaling((i % 2 == 0 ? 1.001 : 1 / 1.001) * new Vec3(1, 1, 1), energy);
-                coulombOnly.AcceptScaling();
-            }
-        });
+                for (int i = 0; i < MovesPerBlock; i++)
+                {
+                    energy += coulombOnly.ProposeScaling((i % 2 == 0 ? 1.001 : 1 / 1.001) * new Vec3(1, 1, 1), energy);
+                    coulombOnly.AcceptScaling();
+                }
+            });
 
         string[] names = ["displacement", "swap", "pair insertion", "volume (Coulomb part)"];
-        Measurement[] times = Measurement.InTurns(Rounds, [() => TimeChanges(Displace), () => TimeChanges(Swap), () => TimeChanges(Insert), TimeVolumeMoves]);
+        Measurement[] times = Measurement.InTurns(
+            Rounds,
+            [() => TimeChanges(Displace), () => TimeChanges(Swap), () => TimeChanges(Insert), TimeVolumeMoves]
+        );
         return [.. names.Zip(times, (name, time) => new object[] { name, ions.Count, time.Value, time.Error })];
     }
 }

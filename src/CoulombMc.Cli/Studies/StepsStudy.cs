@@ -7,23 +7,50 @@ using static CoulombMc.Cli.Studies.PaperSystem;
 
 namespace CoulombMc.Cli.Studies;
 
-/// <summary>The paper's section 5.3: whole steps of a real chain, with Lennard-Jones, and with grid and terms chosen for the default tolerance.</summary>
+/// <summary>
+/// The paper's section 5.3: whole steps of a real chain, with Lennard-Jones, and with grid and terms chosen for the default tolerance.
+/// </summary>
 internal static class StepsStudy
 {
-    private const int Rounds = 15, WarmingSweeps = 3, MostIonsForEwald = 200_000, MostIonsForAll = 2_000_000;
+    private const int Rounds = 15,
+        WarmingSweeps = 3,
+        MostIonsForEwald = 200_000,
+        MostIonsForAll = 2_000_000;
 
     private static readonly int[] Edges = [10, 22, 46, 100, 216];
-    private static readonly CoulombMethod[] Compared = [CoulombMethod.Ewald, CoulombMethod.Multipole, CoulombMethod.Local, CoulombMethod.Cellwise, CoulombMethod.Auto];
+    private static readonly CoulombMethod[] Compared =
+    [
+        CoulombMethod.Ewald,
+        CoulombMethod.Multipole,
+        CoulombMethod.Local,
+        CoulombMethod.Cellwise,
+        CoulombMethod.Auto,
+    ];
 
     public static void Run(StudyOutput output, int largest, IReadOnlyList<PeerTime> peers)
     {
         Result[] results = [.. Edges.Where(edge => edge * edge * edge <= largest).SelectMany(Time)];
-        output.Table("steps", "method,ions,us_per_step,us_error,coulomb_error_kt,acceptance,set_up_seconds,plan",
-            results.Select(result => new object[] { Name(result.Method), result.Ions, result.Time.Value, result.Time.Error, result.Summary.CoulombError.Mean,
-                result.Summary.States[0].Acceptance["displace"], result.SetUp, result.Plan }));
+        output.Table(
+            "steps",
+            "method,ions,us_per_step,us_error,coulomb_error_kt,acceptance,set_up_seconds,plan",
+            results.Select(result =>
+                new object[]
+                {
+                    Name(result.Method),
+                    result.Ions,
+                    result.Time.Value,
+                    result.Time.Error,
+                    result.Summary.CoulombError.Mean,
+                    result.Summary.States[0].Acceptance["displace"],
+                    result.SetUp,
+                    result.Plan,
+                }
+            )
+        );
 
         var chart = new Chart("ions", "µs per step", isLogX: true, isLogY: true);
-        foreach (var peer in peers.GroupBy(peer => peer.Program)) chart.Measured(peer.Key, peer.Select(point => (point.Ions, point.Time)));
+        foreach (var peer in peers.GroupBy(peer => peer.Program))
+            chart.Measured(peer.Key, peer.Select(point => (point.Ions, point.Time)));
         foreach (var method in results.Where(result => result.Method != CoulombMethod.Auto).GroupBy(result => result.Method))
             chart.Measured(Name(method.Key), method.Select(result => ((double)result.Ions, result.Time)));
         output.Plot("steps", chart);
@@ -35,8 +62,14 @@ internal static class StepsStudy
         Configuration warm = Warmed(edge);
         bool isHuge = warm.Count > MostIonsForAll;
         int rounds = isHuge ? 4 : Rounds;
-        TimedChain[] chains = [.. Compared.Where(method => isHuge ? method == CoulombMethod.Cellwise : method != CoulombMethod.Ewald || warm.Count <= MostIonsForEwald)
-            .Select(method => new TimedChain(warm, method, rounds + 1))];
+        TimedChain[] chains =
+        [
+            .. Compared
+                .Where(method =>
+                    isHuge ? method == CoulombMethod.Cellwise : method != CoulombMethod.Ewald || warm.Count <= MostIonsForEwald
+                )
+                .Select(method => new TimedChain(warm, method, rounds + 1)),
+        ];
         Measurement[] times = Measurement.InTurns(rounds, [.. chains.Select(chain => (Func<double>)chain.TimeBlock)]);
         return [.. chains.Zip(times, (chain, time) => chain.Finish(time))];
     }
@@ -50,20 +83,23 @@ internal static class StepsStudy
         return chain.Ions;
     }
 
-    private static Job JobFor(StartSource start, CoulombMethod method, Length length) => new()
-    {
-        System = new SystemSettings(start),
-        Species = PaperSystem.Species,
-        Interactions = WithLennardJones,
-        Electrostatics = new ElectrostaticsSettings { Method = method },
-        Ensemble = new EnsembleSettings { Temperatures = [Temperature] },
-        Moves = [new DisplaceSettings([0, 1], MaxStep, Tune: false)],
-        Run = new RunSettings { Production = length },
-    };
+    private static Job JobFor(StartSource start, CoulombMethod method, Length length) =>
+        new()
+        {
+            System = new SystemSettings(start),
+            Species = PaperSystem.Species,
+            Interactions = WithLennardJones,
+            Electrostatics = new ElectrostaticsSettings { Method = method },
+            Ensemble = new EnsembleSettings { Temperatures = [Temperature] },
+            Moves = [new DisplaceSettings([0, 1], MaxStep, Tune: false)],
+            Run = new RunSettings { Production = length },
+        };
 
     private sealed record Result(CoulombMethod Method, int Ions, Measurement Time, Summary Summary, double SetUp, string Plan);
 
-    /// <summary>A chain that is timed block by block. The stretched crystal slowly gives way, so every few sweeps it starts again.</summary>
+    /// <summary>
+    /// A chain that is timed block by block. The stretched crystal slowly gives way, so every few sweeps it starts again.
+    /// </summary>
     private sealed class TimedChain
     {
         private const int SweepsBeforeRestart = 3;
@@ -77,8 +113,14 @@ internal static class StepsStudy
         public TimedChain(Configuration warm, CoulombMethod method, int blocks)
         {
             // Only over whole passes is a cellwise step charged its share of the work per pass.
-            _block = method is CoulombMethod.Cellwise or CoulombMethod.Auto ? warm.Count * (warm.Count < 5000 ? SweepsBeforeRestart : 1) : 3000;
-            _job = JobFor(new StructureSource(_ => warm.Clone()), method, Length.Steps(_block * Math.Clamp(SweepsBeforeRestart * (long)warm.Count / _block, 1, blocks)));
+            _block = method is CoulombMethod.Cellwise or CoulombMethod.Auto
+                ? warm.Count * (warm.Count < 5000 ? SweepsBeforeRestart : 1)
+                : 3000;
+            _job = JobFor(
+                new StructureSource(_ => warm.Clone()),
+                method,
+                Length.Steps(_block * Math.Clamp(SweepsBeforeRestart * (long)warm.Count / _block, 1, blocks))
+            );
             _chain = Chain.Start(_job, seed: 2, index: 0);
             _setUp = _chain.Times.SetUp.TotalSeconds;
             _start = _chain.Save();

@@ -12,7 +12,8 @@ internal sealed class StudyOutput
 
     public StudyOutput(string folder)
     {
-        if (folder == "" || File.Exists(folder)) throw new BadInputException($"--out must name a folder, not {Wording.Quote(folder)}");
+        if (folder == "" || File.Exists(folder))
+            throw new BadInputException($"--out must name a folder, not {Wording.Quote(folder)}");
         _folder = Directory.CreateDirectory(folder).FullName;
     }
 
@@ -21,10 +22,16 @@ internal sealed class StudyOutput
     public void Table(string name, string header, IEnumerable<object[]> rows)
     {
         // Measurements do not deserve more digits.
-        string[] lines = [.. rows.Select(row => CsvTable.Row([.. row.Select(cell => cell is double number ? double.Parse($"{number:G4}", null) : cell)]))];
+        string[] lines =
+        [
+            .. rows.Select(row =>
+                CsvTable.Row([.. row.Select(cell => cell is double number ? double.Parse($"{number:G4}", null) : cell)])
+            ),
+        ];
         var table = CsvTable.Of(name, header, lines);
         TextFile.Write(Path.Combine(_folder, name + ".csv"), table.Text);
-        if (lines.Length <= LongestShown) Console.WriteLine($"# {name}.csv\n{table.Text}");
+        if (lines.Length <= LongestShown)
+            Console.WriteLine($"# {name}.csv\n{table.Text}");
     }
 
     public void Plot(string name, Chart chart) => TextFile.Write(Path.Combine(_folder, name + ".svg"), chart.ToSvg());

@@ -9,7 +9,8 @@ internal sealed class InProcessCommunicator : ICommunicator
     private readonly ConcurrentQueue<(int Rank, ArraySegment<byte> Message)>[] _mailboxes;
     private byte[]? _lent;
 
-    private InProcessCommunicator(int rank, ConcurrentQueue<(int, ArraySegment<byte>)>[] mailboxes) => (Rank, _mailboxes) = (rank, mailboxes);
+    private InProcessCommunicator(int rank, ConcurrentQueue<(int, ArraySegment<byte>)>[] mailboxes) =>
+        (Rank, _mailboxes) = (rank, mailboxes);
 
     public int Rank { get; }
 
@@ -20,7 +21,8 @@ internal sealed class InProcessCommunicator : ICommunicator
     public static InProcessCommunicator[] Create(int size)
     {
         var mailboxes = new ConcurrentQueue<(int, ArraySegment<byte>)>[size];
-        for (int rank = 0; rank < size; rank++) mailboxes[rank] = [];
+        for (int rank = 0; rank < size; rank++)
+            mailboxes[rank] = [];
         return [.. Enumerable.Range(0, size).Select(rank => new InProcessCommunicator(rank, mailboxes))];
     }
 
@@ -33,7 +35,8 @@ internal sealed class InProcessCommunicator : ICommunicator
 
     public bool TryReceive(out int rank, out ArraySegment<byte> message)
     {
-        if (_lent is not null) ArrayPool<byte>.Shared.Return(_lent);
+        if (_lent is not null)
+            ArrayPool<byte>.Shared.Return(_lent);
         bool hasArrived = _mailboxes[Rank].TryDequeue(out var letter);
         (rank, message) = letter;
         _lent = message.Array;
@@ -42,7 +45,5 @@ internal sealed class InProcessCommunicator : ICommunicator
 
     public void Abort(int exitCode) => Environment.Exit(exitCode);
 
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 }

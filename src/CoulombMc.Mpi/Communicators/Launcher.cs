@@ -34,17 +34,26 @@ internal sealed record Launcher(string Name, Wiring Wiring, int Rank, int? Size)
         int? Number(string name) => int.TryParse(variable(name), CultureInfo.InvariantCulture, out int value) ? value : null;
 
         Launcher launcher = Identify(Number);
-        return launcher.Size == 1 ? launcher : launcher with { LocalRank = Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID") };
+        return launcher.Size == 1
+            ? launcher
+            : launcher with
+            {
+                LocalRank = Number("OMPI_COMM_WORLD_LOCAL_RANK") ?? Number("MPI_LOCALRANKID") ?? Number("SLURM_LOCALID"),
+            };
     }
 
     private static Launcher Identify(Func<string, int?> number)
     {
-        // mpiexec inside an allocation inherits Slurm's variables, so its own come first. SLURM_NTASKS is no guide: the batch shell has it too.
+        // mpiexec inside an allocation inherits Slurm's variables, so its own come first. SLURM_NTASKS is no guide: the batch shell has
+        // it too.
         if (number("OMPI_COMM_WORLD_SIZE") is int openMpiSize)
             return new("Open MPI's mpiexec", Wiring.Pmix, number("OMPI_COMM_WORLD_RANK") ?? 0, openMpiSize) { IsOpenMpi = true };
         int? tasks = number("SLURM_STEP_NUM_TASKS");
         if (number("PMI_SIZE") is int pmiSize)
-            return new("a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", Wiring.Pmi, number("PMI_RANK") ?? 0, pmiSize) { IsHydra = number("MPI_LOCALRANKID") is not null };
+            return new("a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", Wiring.Pmi, number("PMI_RANK") ?? 0, pmiSize)
+            {
+                IsHydra = number("MPI_LOCALRANKID") is not null,
+            };
         if (number("PMIX_RANK") is int pmixRank)
             return new("a PMIx launcher (srun --mpi=pmix)", Wiring.Pmix, pmixRank, tasks);
         // Interactive shells are steps too: that of salloc has an id which no int can hold, and that of srun --pty has a port.

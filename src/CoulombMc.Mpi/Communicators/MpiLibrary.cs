@@ -9,11 +9,12 @@ internal sealed partial record MpiLibrary(string Name, nint Handle)
     public const string Setting = "COULOMBMC_MPI_LIBRARY";
 
     private const string Remedy =
-        $"Use the launcher that belongs to the library, or set {Setting} to the path of the launcher's own library. " +
-        "With srun, MPICH needs --mpi=pmi2 and Open MPI needs --mpi=pmix.";
+        $"Use the launcher that belongs to the library, or set {Setting} to the path of the launcher's own library. "
+        + "With srun, MPICH needs --mpi=pmi2 and Open MPI needs --mpi=pmix.";
 
     // The upstream name comes first: it is what a cluster's modules put on the search path, ahead of the distribution's own.
-    private static readonly string[] MpichNames = ["libmpi.so.12", "libmpich.so.12"], OpenMpiNames = ["libmpi.so.40"];
+    private static readonly string[] MpichNames = ["libmpi.so.12", "libmpich.so.12"],
+        OpenMpiNames = ["libmpi.so.40"];
 
     private bool IsOpenMpi => NativeLibrary.TryGetExport(Handle, OpenMpiCommunicator.WorldExport, out _);
 
@@ -27,9 +28,12 @@ internal sealed partial record MpiLibrary(string Name, nint Handle)
             throw new BadInputException($"{library.Name} is Open MPI, which cannot start under {launcher.Name}. {Remedy}");
 
         ICommunicator communicator = library.IsOpenMpi ? new OpenMpiCommunicator(library) : new MpichCommunicator(library);
-        if (communicator.Rank == launcher.Rank && communicator.Size == (launcher.Size ?? communicator.Size)) return communicator;
+        if (communicator.Rank == launcher.Rank && communicator.Size == (launcher.Size ?? communicator.Size))
+            return communicator;
         communicator.Dispose();
-        throw new BadInputException($"The processes were started by {launcher.Name}, but {library.Name} does not see them as one job. {Remedy}");
+        throw new BadInputException(
+            $"The processes were started by {launcher.Name}, but {library.Name} does not see them as one job. {Remedy}"
+        );
     }
 
     private static MpiLibrary Load(Launcher launcher)
@@ -40,11 +44,15 @@ internal sealed partial record MpiLibrary(string Name, nint Handle)
             throw new BadInputException($"The processes were started by {launcher.Name}, so they cannot find each other. {Remedy}");
         string[] names = launcher.Wiring == Wiring.Pmix ? OpenMpiNames : MpichNames;
         return names.Select(TryLoad).FirstOrDefault(library => library is not null)
-            ?? throw new BadInputException($"The processes were started by {launcher.Name}, but {string.Join(" or ", names)} was not found. {Remedy}");
+            ?? throw new BadInputException(
+                $"The processes were started by {launcher.Name}, but {string.Join(" or ", names)} was not found. {Remedy}"
+            );
     }
 
     private static MpiLibrary? TryLoad(string name) =>
-        NativeLibrary.TryLoad(name, out nint handle) && NativeLibrary.TryGetExport(handle, "MPI_Init_thread", out _) ? new(name, handle) : null;
+        NativeLibrary.TryLoad(name, out nint handle) && NativeLibrary.TryGetExport(handle, "MPI_Init_thread", out _)
+            ? new(name, handle)
+            : null;
 
     [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int SetEnvironmentVariable(string name, string value, int overwrite);

@@ -9,7 +9,9 @@ namespace CoulombMc.Mpi.Communicators;
 /// </summary>
 internal sealed class MpichCommunicator : NativeCommunicator
 {
-    private const int World = Unsafe.MPI_COMM_WORLD, Byte = Unsafe.MPI_BYTE, Tag = 0;
+    private const int World = Unsafe.MPI_COMM_WORLD,
+        Byte = Unsafe.MPI_BYTE,
+        Tag = 0;
 
     private readonly MPI.Environment _environment;
 
@@ -47,11 +49,13 @@ internal sealed class MpichCommunicator : NativeCommunicator
     {
         Check(Unsafe.MPI_Iprobe(Unsafe.MPI_ANY_SOURCE, Tag, World, out int hasArrived, out Unsafe.MPI_Status status));
         (rank, length) = (status.MPI_SOURCE, 0);
-        if (hasArrived != 0) Check(Unsafe.MPI_Get_count(ref status, Byte, out length));
+        if (hasArrived != 0)
+            Check(Unsafe.MPI_Get_count(ref status, Byte, out length));
         return hasArrived != 0;
     }
 
-    protected override void Receive(nint buffer, int length, int rank) => Check(Unsafe.MPI_Recv(buffer, length, Byte, rank, Tag, World, out _));
+    protected override void Receive(nint buffer, int length, int rank) =>
+        Check(Unsafe.MPI_Recv(buffer, length, Byte, rank, Tag, World, out _));
 
     protected override void Finish() => _environment.Dispose();
 }

@@ -26,9 +26,12 @@ internal abstract unsafe class NativeCommunicator : ICommunicator
         ReleaseCompletedSends();
         message = default;
         // A probe that finds nothing only then looks at the network, so a second may succeed at once.
-        if (!TryProbe(out rank, out int length) && !TryProbe(out rank, out length)) return false;
-        if (_received.Length < length) _received = new byte[length];
-        fixed (byte* buffer = _received) Receive((nint)buffer, length, rank);
+        if (!TryProbe(out rank, out int length) && !TryProbe(out rank, out length))
+            return false;
+        if (_received.Length < length)
+            _received = new byte[length];
+        fixed (byte* buffer = _received)
+            Receive((nint)buffer, length, rank);
         message = new ArraySegment<byte>(_received, 0, length);
         return true;
     }
@@ -37,7 +40,8 @@ internal abstract unsafe class NativeCommunicator : ICommunicator
 
     public void Dispose()
     {
-        while (!ReleaseCompletedSends()) Thread.Sleep(1);
+        while (!ReleaseCompletedSends())
+            Thread.Sleep(1);
         Finish();
     }
 
@@ -54,12 +58,14 @@ internal abstract unsafe class NativeCommunicator : ICommunicator
 
     protected static void Check(int code)
     {
-        if (code != 0) throw new IOException($"An MPI call failed with error code {code}.");
+        if (code != 0)
+            throw new IOException($"An MPI call failed with error code {code}.");
     }
 
     private bool ReleaseCompletedSends()
     {
-        while (_sends.TryPeek(out var send) && IsComplete(send.Request)) NativeMemory.Free((void*)_sends.Dequeue().Buffer);
+        while (_sends.TryPeek(out var send) && IsComplete(send.Request))
+            NativeMemory.Free((void*)_sends.Dequeue().Buffer);
         return _sends.Count == 0;
     }
 }

@@ -7,13 +7,16 @@ internal sealed unsafe class OpenMpiCommunicator : NativeCommunicator
 {
     public const string WorldExport = "ompi_mpi_comm_world";
 
-    private const int AnySource = -1, Tag = 0, ThreadFunneled = 1;
+    private const int AnySource = -1,
+        Tag = 0,
+        ThreadFunneled = 1;
 
     /// <summary>Room to spare for a status, which begins with the source.</summary>
     private const int StatusInts = 16;
 
     private readonly MpiLibrary _library;
-    private readonly nint _world, _byte;
+    private readonly nint _world,
+        _byte;
     private readonly delegate* unmanaged<nint, int, nint, int, int, nint, nint*, int> _isend;
     private readonly delegate* unmanaged<nint*, int*, nint, int> _test;
     private readonly delegate* unmanaged<int, int, nint, int*, int*, int> _iprobe;
@@ -60,9 +63,11 @@ internal sealed unsafe class OpenMpiCommunicator : NativeCommunicator
     protected override bool TryProbe(out int rank, out int length)
     {
         int* status = stackalloc int[StatusInts];
-        int hasArrived, count = 0;
+        int hasArrived,
+            count = 0;
         Check(_iprobe(AnySource, Tag, _world, &hasArrived, status));
-        if (hasArrived != 0) Check(_getCount(status, _byte, &count));
+        if (hasArrived != 0)
+            Check(_getCount(status, _byte, &count));
         (rank, length) = (status[0], count);
         return hasArrived != 0;
     }

@@ -36,7 +36,8 @@ internal sealed class Checkpointer(Switchboard switchboard, Deal deal, OpenRun r
             AtomicFile.Write(
                 folder.Checkpoint,
                 stream => RunFileWriter.WriteCheckpoint(stream, Header, _layouts, chain => NextPiece(chain, releasesWorkers)),
-                keepOldAs: _isCurrentWhole ? folder.PreviousCheckpoint : null);
+                keepOldAs: _isCurrentWhole ? folder.PreviousCheckpoint : null
+            );
             _isCurrentWhole = true;
         }
         finally
@@ -47,7 +48,8 @@ internal sealed class Checkpointer(Switchboard switchboard, Deal deal, OpenRun r
                 switchboard.Messenger.Post(0, MessageKind.Proceed);
             }
             _spent += clock.Elapsed;
-            if (clock.Elapsed > Longest) Longest = clock.Elapsed;
+            if (clock.Elapsed > Longest)
+                Longest = clock.Elapsed;
         }
     }
 
@@ -75,8 +77,10 @@ internal sealed class Checkpointer(Switchboard switchboard, Deal deal, OpenRun r
         switchboard.Await(MessageKind.Piece, 1, message => piece = message.Body);
         _bytesToCome[chain] -= piece.Count;
         int next = _bytesToCome[chain] > 0 ? chain : chain + 1;
-        if (next < deal.Chains) Ask(next);
-        if (releasesWorkers) ReleaseRanksBelow(next < deal.Chains ? deal.RankOf(next) : deal.WorkingRanks);
+        if (next < deal.Chains)
+            Ask(next);
+        if (releasesWorkers)
+            ReleaseRanksBelow(next < deal.Chains ? deal.RankOf(next) : deal.WorkingRanks);
         return piece;
     }
 
@@ -84,6 +88,7 @@ internal sealed class Checkpointer(Switchboard switchboard, Deal deal, OpenRun r
 
     private void ReleaseRanksBelow(int limit)
     {
-        for (; _released < limit; _released++) switchboard.Messenger.Post(_released, MessageKind.Proceed);
+        for (; _released < limit; _released++)
+            switchboard.Messenger.Post(_released, MessageKind.Proceed);
     }
 }

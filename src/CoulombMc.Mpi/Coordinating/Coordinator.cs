@@ -57,7 +57,8 @@ internal sealed class Coordinator
             end = failure.End();
         }
         // The lock is held until the last worker has stopped writing.
-        using (run) switchboard.Dismiss(end);
+        using (run)
+            switchboard.Dismiss(end);
         return end;
     }
 
@@ -65,7 +66,8 @@ internal sealed class Coordinator
     {
         Resources resources = SetUp();
         // The first checkpoint claims the folder for this job and its seed, and shows at once whether there is room.
-        if (_run.Resumed is null) _checkpointer.Write(releasesWorkers: false);
+        if (_run.Resumed is null)
+            _checkpointer.Write(releasesWorkers: false);
         LogBeginning(resources);
         _switchboard.PostToFirst(_deal.WorkingRanks, MessageKind.Proceed);
         Sample();
@@ -74,18 +76,28 @@ internal sealed class Coordinator
 
     private Resources SetUp()
     {
-        _switchboard.Await(MessageKind.Hello, _machines.Length, message => _machines[message.Sender] = message.Read(Bodies.Default.Machine));
+        _switchboard.Await(MessageKind.Hello, _machines.Length, message =>
+            _machines[message.Sender] = message.Read(Bodies.Default.Machine)
+        );
         var resources = new Resources(_run.Job, _deal, _machines);
         long ions = Start.CountIons(_run.Job);
         resources.RefuseIfTooLarge(ions);
-        if (ions * _deal.ChainsOf(0) > SlowSetUpIons) _request.Listener.SettingUp($"Setting up {Count(_deal.Chains, "chain")} of {ions:N0} ions.");
+        if (ions * _deal.ChainsOf(0) > SlowSetUpIons)
+            _request.Listener.SettingUp($"Setting up {Count(_deal.Chains, "chain")} of {ions:N0} ions.");
 
         for (int rank = 0; rank < _deal.WorkingRanks; rank++)
         {
-            var assignment = new Assignment(_run.Header.Seed, _deal.FirstChainOf(rank), _deal.ChainsOf(rank), resources.ThreadsOf(rank), _run.Resumed?.Path);
+            var assignment = new Assignment(
+                _run.Header.Seed,
+                _deal.FirstChainOf(rank),
+                _deal.ChainsOf(rank),
+                resources.ThreadsOf(rank),
+                _run.Resumed?.Path
+            );
             _switchboard.Messenger.Post(rank, MessageKind.Assignment, assignment, Bodies.Default.Assignment);
         }
-        while (_progress.RanksSettingUp > 0) _switchboard.Turn();
+        while (_progress.RanksSettingUp > 0)
+            _switchboard.Turn();
         return resources;
     }
 
@@ -123,13 +135,17 @@ internal sealed class Coordinator
         }
         catch (IOException exception) when (++_failedCheckpoints < MostFailedCheckpointsInARow)
         {
-            Log(Importance.Warning, $"{exception.Message}. The last checkpoint is whole. The run goes on, and gives up if {MostFailedCheckpointsInARow} fail in a row.");
+            Log(
+                Importance.Warning,
+                $"{exception.Message}. The last checkpoint is whole. The run goes on, and gives up if {MostFailedCheckpointsInARow} fail in a row."
+            );
         }
     }
 
     private RunEnd Conclude()
     {
-        if (_progress.RanksAtWork > 0) Log(Importance.Note, $"Stopping, because {_reasonToStop}.");
+        if (_progress.RanksAtWork > 0)
+            Log(Importance.Note, $"Stopping, because {_reasonToStop}.");
         var clock = Stopwatch.StartNew();
         _checkpointer.Write(releasesWorkers: false);
         LogCheckpoint(clock.Elapsed);
@@ -152,29 +168,49 @@ internal sealed class Coordinator
     private void LogBeginning(Resources resources)
     {
         string idle = _deal.Ranks > _deal.Chains ? $", {_deal.Ranks - _deal.Chains} of them idle" : "";
-        Log(Importance.Note, $"{Product.Name} {Product.Version}: {Count(_deal.Chains, "chain")} on {Count(_deal.Ranks, "rank")}{idle} " +
-            $"({_switchboard.Messenger.Communicator.Description}; {Machine.Current.Processor}), seed {_run.Header.Seed}, in {Folder.Root}.");
-        if (resources.WarnOfTooFewCores() is { } fewCores) Log(Importance.Warning, fewCores);
-        if (_request.JobFile.Value.Structure?.Note is { } note) Log(Importance.Note, $"Note: {note}.");
-        if (_run.Resumed is { } resumed) LogResumption(resumed);
+        Log(
+            Importance.Note,
+            $"{Product.Name} {Product.Version}: {Count(_deal.Chains, "chain")} on {Count(_deal.Ranks, "rank")}{idle} "
+                + $"({_switchboard.Messenger.Communicator.Description}; {Machine.Current.Processor}), seed {_run.Header.Seed}, in {Folder.Root}."
+        );
+        if (resources.WarnOfTooFewCores() is { } fewCores)
+            Log(Importance.Warning, fewCores);
+        if (_request.JobFile.Value.Structure?.Note is { } note)
+            Log(Importance.Note, $"Note: {note}.");
+        if (_run.Resumed is { } resumed)
+            LogResumption(resumed);
     }
 
     private void LogResumption(FoundCheckpoint resumed)
     {
-        if (resumed.Warning is not null) Log(Importance.Warning, resumed.Warning);
-        Log(Importance.Note, $"Resuming from {resumed.Path}, at step {_progress.Chains.Min(chain => chain.Steps):N0} of {_progress.Chains[0].TotalSteps:N0}.");
+        if (resumed.Warning is not null)
+            Log(Importance.Warning, resumed.Warning);
+        Log(
+            Importance.Note,
+            $"Resuming from {resumed.Path}, at step {_progress.Chains.Min(chain => chain.Steps):N0} of {_progress.Chains[0].TotalSteps:N0}."
+        );
         using RunFile checkpoint = RunFile.OpenUnchecked(resumed.Path);
-        (string Then, string Now) moved = Enumerable.Range(0, _deal.Chains)
+        (string Then, string Now) moved = Enumerable
+            .Range(0, _deal.Chains)
             .Select(chain => (Then: checkpoint.Processor(chain), Now: _machines[_deal.RankOf(chain)].Processor))
             .FirstOrDefault(processors => processors.Then != processors.Now);
         if (moved != default)
-            Log(Importance.Note, $"The checkpoint comes from another kind of processor ({moved.Then}; now {moved.Now}). The run is as valid, but its bits may differ from an unbroken run's.");
+            Log(
+                Importance.Note,
+                $"The checkpoint comes from another kind of processor ({moved.Then}; now {moved.Now}). The run is as valid, but its bits may differ from an unbroken run's."
+            );
         if (resumed.Header.Version != Product.Version)
-            Log(Importance.Note, $"The checkpoint comes from release {resumed.Header.Version}. The run is as valid, but its bits may differ from an unbroken run's.");
+            Log(
+                Importance.Note,
+                $"The checkpoint comes from release {resumed.Header.Version}. The run is as valid, but its bits may differ from an unbroken run's."
+            );
     }
 
     private void LogCheckpoint(TimeSpan took) =>
-        Log(Importance.Detail, $"Wrote a checkpoint of {new FileInfo(Folder.Checkpoint).Length / 1e6:F2} MB in {took.TotalSeconds:F3} s.");
+        Log(
+            Importance.Detail,
+            $"Wrote a checkpoint of {new FileInfo(Folder.Checkpoint).Length / 1e6:F2} MB in {took.TotalSeconds:F3} s."
+        );
 
     private void Log(Importance importance, string text) => _request.Listener.Log(0, importance, text);
 

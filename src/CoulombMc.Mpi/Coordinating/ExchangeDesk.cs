@@ -32,13 +32,15 @@ internal sealed class ExchangeDesk
             int first = ladder * _replicas;
             _counts[ladder] = 0;
             ReadOnlySpan<byte> offers = MemoryMarshal.AsBytes(_offers.AsSpan(first * Chain.OfferLength, _replicas * Chain.OfferLength));
-            for (int rank = _deal.RankOf(first); rank <= _deal.RankOf(first + _replicas - 1); rank++) _messenger.Post(rank, MessageKind.Offers, ladder, offers);
+            for (int rank = _deal.RankOf(first); rank <= _deal.RankOf(first + _replicas - 1); rank++)
+                _messenger.Post(rank, MessageKind.Offers, ladder, offers);
         }
     }
 
     private void Take(Message offer)
     {
         MemoryMarshal.Cast<byte, double>(offer.Body).CopyTo(_offers.AsSpan(offer.Number * Chain.OfferLength));
-        if (++_counts[offer.Number / _replicas] == _replicas) _complete.Enqueue(offer.Number / _replicas);
+        if (++_counts[offer.Number / _replicas] == _replicas)
+            _complete.Enqueue(offer.Number / _replicas);
     }
 }

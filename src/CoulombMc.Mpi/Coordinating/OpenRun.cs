@@ -21,12 +21,23 @@ internal sealed class OpenRun : IDisposable
         long seed = Job.Run.Seed ?? stored?.Seed ?? Random.Shared.NextInt64(SeedLimit);
         int ladders = Job.Run.Chains ?? Math.Max(1, (stored?.Chains ?? ranks) / Replicas);
         if ((long)ladders * Replicas > Limits.Chains)
-            throw new BadInputException($"{(long)ladders * Replicas:N0} chains are more than the limit of {Limits.Chains:N0}", "run.chains");
+            throw new BadInputException(
+                $"{(long)ladders * Replicas:N0} chains are more than the limit of {Limits.Chains:N0}",
+                "run.chains"
+            );
 
         JobFile resolved = file.WithRun(seed, ladders);
-        Header = new RunHeader(seed, ladders * Replicas, resolved.ResolvedToml, resolved.ResolvedValues(ladders * Replicas), stored?.Timings ?? new Timings());
-        if (stored is null) RefuseOtherResults(folder);
-        else RefuseOtherJob(file, folder, stored);
+        Header = new RunHeader(
+            seed,
+            ladders * Replicas,
+            resolved.ResolvedToml,
+            resolved.ResolvedValues(ladders * Replicas),
+            stored?.Timings ?? new Timings()
+        );
+        if (stored is null)
+            RefuseOtherResults(folder);
+        else
+            RefuseOtherJob(file, folder, stored);
     }
 
     public Job Job { get; }
@@ -61,15 +72,19 @@ internal sealed class OpenRun : IDisposable
     private static void RefuseOtherResults(OutputFolder folder)
     {
         if (new[] { folder.Summary, folder.Results, folder.Finals, folder.Trajectories }.FirstOrDefault(Path.Exists) is { } path)
-            throw new BadInputException($"{path} would be overwritten, and there is no checkpoint to show that it belongs to this job. Move it away, or choose another folder with --out.");
+            throw new BadInputException(
+                $"{path} would be overwritten, and there is no checkpoint to show that it belongs to this job. Move it away, or choose another folder with --out."
+            );
     }
 
     private void RefuseOtherJob(JobFile file, OutputFolder folder, RunHeader stored)
     {
         JobChange[] changes = [.. JobChanges.ThatForbidResuming(stored.JobKeys, Header.JobKeys)];
-        if (changes.Length == 0) return;
+        if (changes.Length == 0)
+            return;
         throw new BadInputException(
-            $"{file.PlaceOf(changes[0].Key)}: {folder.Root} holds a run of a different job: {JobChanges.Describe(changes)}. " +
-            "Change the job back to resume that run, or choose another folder with --out.");
+            $"{file.PlaceOf(changes[0].Key)}: {folder.Root} holds a run of a different job: {JobChanges.Describe(changes)}. "
+                + "Change the job back to resume that run, or choose another folder with --out."
+        );
     }
 }

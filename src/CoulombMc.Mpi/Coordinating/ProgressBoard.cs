@@ -5,7 +5,9 @@ using CoulombMc.Storage.Results;
 
 namespace CoulombMc.Mpi.Coordinating;
 
-/// <summary>What rank 0 knows of the chains between checkpoints. It keeps the display and the status file up to date, and holds up no worker.</summary>
+/// <summary>
+/// What rank 0 knows of the chains between checkpoints. It keeps the display and the status file up to date, and holds up no worker.
+/// </summary>
 internal sealed class ProgressBoard
 {
     private const double SecondsBetweenDisplays = 0.25;
@@ -16,7 +18,10 @@ internal sealed class ProgressBoard
     private readonly ChainProgress[] _chains;
     private readonly Pace?[] _paces;
     private readonly Stopwatch _clock = new();
-    private double _nextDisplay, _nextFile, _nextSurvey = 1, _surveyCost;
+    private double _nextDisplay,
+        _nextFile,
+        _nextSurvey = 1,
+        _surveyCost;
     private Pool? _survey;
     private CurrentMean[] _means = [];
 
@@ -42,7 +47,8 @@ internal sealed class ProgressBoard
     public void Update()
     {
         double now = _clock.Elapsed.TotalSeconds;
-        if (now < _nextDisplay) return;
+        if (now < _nextDisplay)
+            return;
         _nextDisplay = now + SecondsBetweenDisplays;
         if (_survey is null && now >= _nextSurvey)
         {
@@ -50,9 +56,16 @@ internal sealed class ProgressBoard
             AskForResults(0);
         }
 
-        var status = new RunStatus(Machine.Current.Host, _paces.Sum(pace => pace!.StepsPerSecond), _paces.Max(pace => pace!.SecondsLeft), _chains, _means);
+        var status = new RunStatus(
+            Machine.Current.Host,
+            _paces.Sum(pace => pace!.StepsPerSecond),
+            _paces.Max(pace => pace!.SecondsLeft),
+            _chains,
+            _means
+        );
         _request.Listener.Progress(status);
-        if (now < _nextFile) return;
+        if (now < _nextFile)
+            return;
         _nextFile = now + Math.Min(RunStatus.SecondsBetweenWrites, now / 2);
         status.TryWrite(_request.Folder);
     }
@@ -63,9 +76,12 @@ internal sealed class ProgressBoard
         chains.CopyTo(_chains, _deal.FirstChainOf(message.Sender));
         long left = chains.Sum(chain => chain.TotalSteps - chain.Steps);
         Pace? before = _paces[message.Sender];
-        if (before is null) RanksSettingUp--;
-        if (before?.StepsLeft == 0) return;
-        if (left == 0) RanksAtWork--;
+        if (before is null)
+            RanksSettingUp--;
+        if (before?.StepsLeft == 0)
+            return;
+        if (left == 0)
+            RanksAtWork--;
         _paces[message.Sender] = new Pace(before?.StepsLeftAtFirst ?? left, left, _clock.Elapsed.TotalSeconds);
     }
 

@@ -10,36 +10,47 @@ internal sealed class Resources(Job job, Deal deal, IReadOnlyList<Machine> machi
     /// <summary>A chain's series and histograms, and its share of a checkpoint's description.</summary>
     private const long BytesBesideSolver = 1 << 20;
 
-    private readonly Dictionary<(string, string), int> _sharers =
-        machines.Take(deal.WorkingRanks).CountBy(machine => (machine.Host, machine.Binding)).ToDictionary();
+    private readonly Dictionary<(string, string), int> _sharers = machines
+        .Take(deal.WorkingRanks)
+        .CountBy(machine => (machine.Host, machine.Binding))
+        .ToDictionary();
 
     private IEnumerable<int> WorkingRanks => Enumerable.Range(0, deal.WorkingRanks);
 
     /// <summary>Threads hand work over by spinning, so more of them than cores would be far slower than one.</summary>
-    public int ThreadsOf(int rank) => Math.Clamp(machines[rank].Cores / _sharers[(machines[rank].Host, machines[rank].Binding)], 1, job.Run.Threads);
+    public int ThreadsOf(int rank) =>
+        Math.Clamp(machines[rank].Cores / _sharers[(machines[rank].Host, machines[rank].Binding)], 1, job.Run.Threads);
 
     public string? WarnOfTooFewCores()
     {
-        int fewest = WorkingRanks.Min(ThreadsOf), wanted = job.Run.Threads;
-        if (fewest == wanted) return null;
-        return $"run.threads is {wanted}, but {WorkingRanks.Count(rank => ThreadsOf(rank) < wanted)} of {deal.WorkingRanks} ranks have fewer cores than that to themselves, " +
-            $"and use as few as {fewest}. The results are the same. To use all threads, give each rank {wanted} cores: with Open MPI, --map-by slot:PE={wanted} or " +
-            $"--bind-to none; with Slurm, --cpus-per-task={wanted}; or run fewer ranks or chains on each node.";
+        int fewest = WorkingRanks.Min(ThreadsOf),
+            wanted = job.Run.Threads;
+        if (fewest == wanted)
+            return null;
+        return $"run.threads is {wanted}, but {WorkingRanks.Count(rank => ThreadsOf(rank) < wanted)} of {deal.WorkingRanks} ranks have fewer cores than that to themselves, "
+            + $"and use as few as {fewest}. The results are the same. To use all threads, give each rank {wanted} cores: with Open MPI, --map-by slot:PE={wanted} or "
+            + $"--bind-to none; with Slurm, --cpus-per-task={wanted}; or run fewer ranks or chains on each node.";
     }
 
     public void RefuseIfTooLarge(long ions)
     {
-        double perChain = (double)SolverPlanner.EstimateBytes(Math.Min(ions, Limits.Ions), job.Electrostatics) * Math.Max(1, (double)ions / Limits.Ions) + BytesBesideSolver;
+        double perChain =
+            (double)SolverPlanner.EstimateBytes(Math.Min(ions, Limits.Ions), job.Electrostatics)
+                * Math.Max(1, (double)ions / Limits.Ions)
+            + BytesBesideSolver;
         foreach (IGrouping<string, int> host in WorkingRanks.GroupBy(rank => machines[rank].Host))
         {
             int chains = host.Sum(deal.ChainsOf);
             long available = host.Max(rank => machines[rank].Memory);
-            if (chains * perChain <= available) continue;
+            if (chains * perChain <= available)
+                continue;
             throw new BadInputException(
-                $"the job needs about {chains * perChain / 1e9:N1} GB of memory on {host.Key} ({chains:N0} × {perChain / 1e9:N3} GB for a chain of {ions:N0} ions), " +
-                $"which has {available / 1e9:N1} GB for it; use fewer ions, fewer chains on each node, or ask for more memory",
-                "system");
+                $"the job needs about {chains * perChain / 1e9:N1} GB of memory on {host.Key} ({chains:N0} × {perChain / 1e9:N3} GB for a chain of {ions:N0} ions), "
+                    + $"which has {available / 1e9:N1} GB for it; use fewer ions, fewer chains on each node, or ask for more memory",
+                "system"
+            );
         }
-        if (ions > Limits.Ions) throw new BadInputException($"{ions:N0} ions are more than the limit of {Limits.Ions:N0}", "system");
+        if (ions > Limits.Ions)
+            throw new BadInputException($"{ions:N0} ions are more than the limit of {Limits.Ions:N0}", "system");
     }
 }

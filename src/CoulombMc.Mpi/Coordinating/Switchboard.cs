@@ -24,7 +24,8 @@ internal sealed class Switchboard(Messenger messenger, Worker worker)
 
     public void PostToFirst(int ranks, MessageKind kind, int number = 0)
     {
-        for (int rank = 0; rank < ranks; rank++) messenger.Post(rank, kind, number);
+        for (int rank = 0; rank < ranks; rank++)
+            messenger.Post(rank, kind, number);
     }
 
     /// <summary>Delivers one message, or else works one slice, or else naps.</summary>
@@ -32,7 +33,8 @@ internal sealed class Switchboard(Messenger messenger, Worker worker)
     {
         if (!messenger.TryReceive(out Message message))
         {
-            if (!worker.TryWork()) messenger.Idle();
+            if (!worker.TryWork())
+                messenger.Idle();
         }
         else if (message.IsForWorker)
         {
@@ -40,7 +42,8 @@ internal sealed class Switchboard(Messenger messenger, Worker worker)
         }
         else if (message.Kind == MessageKind.Failed)
         {
-            if (worker.End is null) throw new WorkerFailedException(message.Read(Bodies.Default.Failure));
+            if (worker.End is null)
+                throw new WorkerFailedException(message.Read(Bodies.Default.Failure));
         }
         else
         {
@@ -56,7 +59,8 @@ internal sealed class Switchboard(Messenger messenger, Worker worker)
             handler?.Invoke(message);
             count--;
         });
-        while (count > 0) Turn();
+        while (count > 0)
+            Turn();
         _handlers.Remove(kind);
     }
 
@@ -65,14 +69,16 @@ internal sealed class Switchboard(Messenger messenger, Worker worker)
     {
         _handlers.Clear();
         worker.Handle(new Message(0, MessageKind.Quit, (int)end, default));
-        for (int rank = 1; rank < Ranks; rank++) messenger.Post(rank, MessageKind.Quit, (int)end);
+        for (int rank = 1; rank < Ranks; rank++)
+            messenger.Post(rank, MessageKind.Quit, (int)end);
         int left = Ranks;
         On(MessageKind.Goodbye, _ => left--);
         var waiting = Stopwatch.StartNew();
         while (left > 0)
         {
             Turn();
-            if (end is RunEnd.BadInput or RunEnd.Failed && waiting.Elapsed > Patience) messenger.Communicator.Abort(end == RunEnd.BadInput ? 2 : 1);
+            if (end is RunEnd.BadInput or RunEnd.Failed && waiting.Elapsed > Patience)
+                messenger.Communicator.Abort(end == RunEnd.BadInput ? 2 : 1);
         }
     }
 }

@@ -11,7 +11,8 @@ internal sealed class Walltime(TimeSpan? limit)
     private readonly TimeSpan _setUp = limit is null ? default : AgeOfProcess();
     private readonly Stopwatch _sampling = Stopwatch.StartNew();
 
-    public bool IsNearlyUp(TimeSpan longestCheckpoint) => limit is { } whole && _sampling.Elapsed >= SamplingAllowed(whole, _setUp, longestCheckpoint);
+    public bool IsNearlyUp(TimeSpan longestCheckpoint) =>
+        limit is { } whole && _sampling.Elapsed >= SamplingAllowed(whole, _setUp, longestCheckpoint);
 
     /// <summary>
     /// Keeps back time for a recomputation that cannot be interrupted, which is shorter than the set-up; for the checkpoint and

@@ -12,12 +12,14 @@ namespace CoulombMc.Mpi.Messages;
 /// <param name="Processor">Whatever of the hardware can change the last bits of a result.</param>
 internal sealed record Machine(string Host, long Memory, int Cores, string Binding, string Processor)
 {
-    public static Machine Current { get; } = new(
-        Environment.MachineName,
-        GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
-        Environment.ProcessorCount,
-        ReadBinding(),
-        $"{RuntimeInformation.ProcessArchitecture}, {Vectors}");
+    public static Machine Current { get; } =
+        new(
+            Environment.MachineName,
+            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
+            Environment.ProcessorCount,
+            ReadBinding(),
+            $"{RuntimeInformation.ProcessArchitecture}, {Vectors}"
+        );
 
     private static string Vectors =>
         Avx512F.IsSupported ? "512-bit vectors"
@@ -28,6 +30,8 @@ internal sealed record Machine(string Host, long Memory, int Cores, string Bindi
     private static string ReadBinding()
     {
         const string status = "/proc/self/status";
-        return File.Exists(status) ? File.ReadLines(status).FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) ?? "" : "";
+        return File.Exists(status)
+            ? File.ReadLines(status).FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) ?? ""
+            : "";
     }
 }

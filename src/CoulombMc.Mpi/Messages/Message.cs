@@ -38,7 +38,9 @@ internal enum MessageKind
     /// <summary>A worker's last message.</summary>
     Goodbye,
 
-    /// <summary>The worker is to set up the chains of this <see cref="Messages.Assignment"/>. This kind and all after it go to workers.</summary>
+    /// <summary>
+    /// The worker is to set up the chains of this <see cref="Messages.Assignment"/>. This kind and all after it go to workers.
+    /// </summary>
     Assignment,
 
     /// <summary>The chains may advance.</summary>

@@ -19,34 +19,44 @@ internal sealed class Messenger(ICommunicator communicator)
 
     public void Post(int rank, MessageKind kind, int number = 0, ReadOnlySpan<byte> body = default)
     {
-        if (_outgoing.Length < HeaderLength + body.Length) _outgoing = new byte[HeaderLength + body.Length];
+        if (_outgoing.Length < HeaderLength + body.Length)
+            _outgoing = new byte[HeaderLength + body.Length];
         Span<byte> message = _outgoing.AsSpan(0, HeaderLength + body.Length);
         MemoryMarshal.AsBytes<int>([(int)kind, number]).CopyTo(message);
         body.CopyTo(message[HeaderLength..]);
-        if (rank == communicator.Rank) _loopback.Post(0, message);
-        else communicator.Post(rank, message);
+        if (rank == communicator.Rank)
+            _loopback.Post(0, message);
+        else
+            communicator.Post(rank, message);
         _idleSince = 0;
     }
 
-    public void Post<T>(int rank, MessageKind kind, T body, JsonTypeInfo<T> type) => Post(rank, kind, 0, JsonSerializer.SerializeToUtf8Bytes(body, type));
+    public void Post<T>(int rank, MessageKind kind, T body, JsonTypeInfo<T> type) =>
+        Post(rank, kind, 0, JsonSerializer.SerializeToUtf8Bytes(body, type));
 
     public bool TryReceive(out Message message)
     {
         message = default;
         int sender = communicator.Rank;
-        if (!_loopback.TryReceive(out _, out ArraySegment<byte> bytes) && !communicator.TryReceive(out sender, out bytes)) return false;
+        if (!_loopback.TryReceive(out _, out ArraySegment<byte> bytes) && !communicator.TryReceive(out sender, out bytes))
+            return false;
         ReadOnlySpan<int> header = MemoryMarshal.Cast<byte, int>(bytes.AsSpan(0, HeaderLength));
         message = new Message(sender, (MessageKind)header[0], header[1], bytes[HeaderLength..]);
         _idleSince = 0;
         return true;
     }
 
-    /// <summary>Passes time when there is nothing to do. An answer usually comes within a millisecond; after that, the naps grow with the wait.</summary>
+    /// <summary>
+    /// Passes time when there is nothing to do. An answer usually comes within a millisecond; after that, the naps grow with the wait.
+    /// </summary>
     public void Idle()
     {
-        if (_idleSince == 0) _idleSince = Stopwatch.GetTimestamp();
+        if (_idleSince == 0)
+            _idleSince = Stopwatch.GetTimestamp();
         double waited = Stopwatch.GetElapsedTime(_idleSince).TotalMilliseconds;
-        if (waited < 1) Thread.Yield();
-        else Thread.Sleep((int)Math.Clamp(waited / 20, 1, 10));
+        if (waited < 1)
+            Thread.Yield();
+        else
+            Thread.Sleep((int)Math.Clamp(waited / 20, 1, 10));
     }
 }

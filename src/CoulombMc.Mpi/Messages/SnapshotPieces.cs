@@ -10,7 +10,8 @@ internal sealed class SnapshotPieces(Snapshot snapshot)
 {
     public const int PieceBytes = 1 << 20;
 
-    private int _array, _index;
+    private int _array,
+        _index;
 
     public ArrayShape[] Shapes { get; } = [.. snapshot.Arrays.Select(ArrayShape.Of)];
 
@@ -24,7 +25,8 @@ internal sealed class SnapshotPieces(Snapshot snapshot)
             snapshot.Arrays[_array].Bytes(_index, count).CopyTo(buffer[filled..]);
             filled += count * ArrayShape.BytesPerValue;
             _index += count;
-            if (_index == Shapes[_array].Length) (_array, _index) = (_array + 1, 0);
+            if (_index == Shapes[_array].Length)
+                (_array, _index) = (_array + 1, 0);
         }
         return buffer[..filled];
     }

@@ -20,7 +20,8 @@ internal sealed class HostedChain : IDisposable
     private readonly Job _job;
     private readonly OutputFolder _folder;
     private readonly long _firstStep;
-    private long _stepsPerSlice = 1, _trajectoryMark;
+    private long _stepsPerSlice = 1,
+        _trajectoryMark;
     private ITrajectoryWriter? _trajectory;
     private TimeSpan _writing;
 
@@ -33,9 +34,15 @@ internal sealed class HostedChain : IDisposable
 
     public ChainProgress Progress => new(Chain.Steps, Chain.EquilibrationSteps, Chain.TotalSteps, Chain.Acceptance, Chain.Energy.Total);
 
-    public Timings Timings => new(
-        Chain.Steps - _firstStep, Chain.Times.SetUp.TotalSeconds, Chain.Times.Moves.TotalSeconds, Chain.Times.Sampling.TotalSeconds,
-        Chain.Times.Checks.TotalSeconds, _writing.TotalSeconds);
+    public Timings Timings =>
+        new(
+            Chain.Steps - _firstStep,
+            Chain.Times.SetUp.TotalSeconds,
+            Chain.Times.Moves.TotalSeconds,
+            Chain.Times.Sampling.TotalSeconds,
+            Chain.Times.Checks.TotalSeconds,
+            _writing.TotalSeconds
+        );
 
     /// <summary>Starts the chain, or restores it. Writes nothing.</summary>
     public static HostedChain Open(RunRequest request, Assignment assignment, int index, RunFile? checkpoint)
@@ -49,7 +56,8 @@ internal sealed class HostedChain : IDisposable
             chain.Dispose();
             throw new BadInputException(
                 $"the run in {request.Folder.Root} has already made {chain.Steps:N0} steps, and cannot be cut to {chain.TotalSteps:N0}; make it longer, or choose another folder with --out",
-                job.Run.Production.InSweeps ? "run.sweeps" : "run.steps");
+                job.Run.Production.InSweeps ? "run.sweeps" : "run.steps"
+            );
         }
         Garbage.CollectIfLarge(chain);
         return new HostedChain(chain, job, request.Folder, checkpoint?.TrajectoryMark(index) ?? 0);
@@ -68,10 +76,13 @@ internal sealed class HostedChain : IDisposable
         long began = Stopwatch.GetTimestamp();
         long made = Chain.Advance(_stepsPerSlice);
         TimeSpan took = Stopwatch.GetElapsedTime(began);
-        if (took > 2 * Slice) _stepsPerSlice = Math.Max(1, _stepsPerSlice / 2);
-        else if (took < Slice / 2 && made == _stepsPerSlice) _stepsPerSlice *= 2;
+        if (took > 2 * Slice)
+            _stepsPerSlice = Math.Max(1, _stepsPerSlice / 2);
+        else if (took < Slice / 2 && made == _stepsPerSlice)
+            _stepsPerSlice *= 2;
 
-        if (!Chain.IsFrameDue) return;
+        if (!Chain.IsFrameDue)
+            return;
         _trajectory!.Write(Chain.Steps, Chain.Ions);
         _writing += Stopwatch.GetElapsedTime(began) - took;
     }

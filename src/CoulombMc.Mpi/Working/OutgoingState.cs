@@ -20,13 +20,15 @@ internal sealed class OutgoingState
 
     public ReadOnlySpan<byte> NextPiece(Chain chain)
     {
-        if (chain != _chain) Take(chain);
+        if (chain != _chain)
+            Take(chain);
         return _pieces!.Next(_buffer);
     }
 
     public void Clear()
     {
-        if (_chain is not { } chain) return;
+        if (_chain is not { } chain)
+            return;
         (_chain, _pieces) = (null, null);
         Garbage.CollectIfLarge(chain);
     }
@@ -36,9 +38,13 @@ internal static class Garbage
 {
     private const int ManyIons = 50_000;
 
-    /// <summary>Left to itself the collector lets dead arrays grow to the size of the live ones, which for a large chain is memory that the node may not have.</summary>
+    /// <summary>
+    /// Left to itself the collector lets dead arrays grow to the size of the live ones, which for a large chain is memory that the node
+    /// may not have.
+    /// </summary>
     public static void CollectIfLarge(Chain chain)
     {
-        if (chain.Ions.IdLimit > ManyIons) GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        if (chain.Ions.IdLimit > ManyIons)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 }

@@ -6,7 +6,9 @@ using CoulombMc.Storage.Checkpoints;
 
 namespace CoulombMc.Mpi.Working;
 
-/// <summary>Advances one rank's chains in short slices, and between slices does what the coordinator asks. It never waits for another worker.</summary>
+/// <summary>
+/// Advances one rank's chains in short slices, and between slices does what the coordinator asks. It never waits for another worker.
+/// </summary>
 internal sealed class Worker : IDisposable
 {
     /// <summary>How long one chain keeps the core, and so the cache, before the rank's next has it.</summary>
@@ -16,9 +18,14 @@ internal sealed class Worker : IDisposable
     private readonly RunRequest _request;
     private readonly List<HostedChain> _chains = [];
     private readonly OutgoingState _outgoing = new();
-    private readonly Stopwatch _sinceTurn = Stopwatch.StartNew(), _sinceReport = Stopwatch.StartNew();
+    private readonly Stopwatch _sinceTurn = Stopwatch.StartNew(),
+        _sinceReport = Stopwatch.StartNew();
     private int _current;
-    private bool _isPaused = true, _hasBegun, _hasFailed, _hasAskedToStop, _hasLackedCores;
+    private bool _isPaused = true,
+        _hasBegun,
+        _hasFailed,
+        _hasAskedToStop,
+        _hasLackedCores;
 
     public Worker(Messenger messenger, RunRequest request)
     {
@@ -41,8 +48,10 @@ internal sealed class Worker : IDisposable
         Guarded(() => _ = _request.JobFile.Value);
         while (End is null)
         {
-            if (_messenger.TryReceive(out Message message)) Handle(message);
-            else if (!TryWork()) _messenger.Idle();
+            if (_messenger.TryReceive(out Message message))
+                Handle(message);
+            else if (!TryWork())
+                _messenger.Idle();
         }
         return End.Value;
     }
@@ -68,14 +77,16 @@ internal sealed class Worker : IDisposable
             _hasAskedToStop = true;
             _messenger.Post(0, MessageKind.StopWanted);
         }
-        if (_isPaused || _hasFailed || _hasAskedToStop || !TryChooseChain()) return false;
+        if (_isPaused || _hasFailed || _hasAskedToStop || !TryChooseChain())
+            return false;
         Guarded(Advance);
         return true;
     }
 
     public void Dispose()
     {
-        foreach (HostedChain hosted in _chains) hosted.Dispose();
+        foreach (HostedChain hosted in _chains)
+            hosted.Dispose();
     }
 
     private void Obey(Message message)
@@ -118,7 +129,8 @@ internal sealed class Worker : IDisposable
     {
         _outgoing.Clear();
         _isPaused = false;
-        if (_hasBegun) return;
+        if (_hasBegun)
+            return;
         _hasBegun = true;
         foreach (HostedChain hosted in _chains)
         {
@@ -136,7 +148,10 @@ internal sealed class Worker : IDisposable
         for (int slot = _chains.Count - 1; slot >= 0; slot--)
         {
             HostedChain hosted = _chains[slot];
-            paused[slot] = new PausedChain(new ChainLayout(_outgoing.Take(hosted.Chain), Machine.Current.Processor, hosted.FlushTrajectory()), hosted.Timings);
+            paused[slot] = new PausedChain(
+                new ChainLayout(_outgoing.Take(hosted.Chain), Machine.Current.Processor, hosted.FlushTrajectory()),
+                hosted.Timings
+            );
         }
         Report();
         _messenger.Post(0, MessageKind.Paused, paused, Bodies.Default.PausedChainArray);
@@ -149,18 +164,24 @@ internal sealed class Worker : IDisposable
         {
             hosted.WriteFinal();
             LogNotes(hosted.Chain);
-            _request.Listener.Log(Rank, Importance.Detail, $"Chain {hosted.Chain.Index} ends at step {hosted.Chain.Steps:N0}. {hosted.Timings.Describe()}");
+            _request.Listener.Log(
+                Rank,
+                Importance.Detail,
+                $"Chain {hosted.Chain.Index} ends at step {hosted.Chain.Steps:N0}. {hosted.Timings.Describe()}"
+            );
         }
         _messenger.Post(0, MessageKind.FinalsWritten);
     }
 
     private bool TryChooseChain()
     {
-        if (_chains[_current].CanAdvance && _sinceTurn.Elapsed < Turn) return true;
+        if (_chains[_current].CanAdvance && _sinceTurn.Elapsed < Turn)
+            return true;
         for (int tried = 0; tried < _chains.Count; tried++)
         {
             _current = (_current + 1) % _chains.Count;
-            if (!_chains[_current].CanAdvance) continue;
+            if (!_chains[_current].CanAdvance)
+                continue;
             _sinceTurn.Restart();
             return true;
         }
@@ -174,12 +195,14 @@ internal sealed class Worker : IDisposable
         LogNotes(hosted.Chain);
         OfferIfDue(hosted.Chain);
         bool isDone = hosted.Chain.IsFinished && _chains.TrueForAll(other => other.Chain.IsFinished);
-        if (isDone || _sinceReport.Elapsed.TotalSeconds > SecondsBetweenReports) Report();
+        if (isDone || _sinceReport.Elapsed.TotalSeconds > SecondsBetweenReports)
+            Report();
     }
 
     private void OfferIfDue(Chain chain)
     {
-        if (!chain.AwaitsExchange) return;
+        if (!chain.AwaitsExchange)
+            return;
         Span<double> offer = stackalloc double[Chain.OfferLength];
         chain.WriteOffer(offer);
         _messenger.Post(0, MessageKind.Offer, chain.Index, MemoryMarshal.AsBytes(offer));
@@ -189,7 +212,8 @@ internal sealed class Worker : IDisposable
     {
         int replicas = offers.Length / Chain.OfferLength;
         foreach (HostedChain hosted in _chains)
-            if (hosted.Chain.Index / replicas == ladder) hosted.Chain.Exchange(offers);
+            if (hosted.Chain.Index / replicas == ladder)
+                hosted.Chain.Exchange(offers);
     }
 
     private void Report()
@@ -203,11 +227,15 @@ internal sealed class Worker : IDisposable
     {
         foreach (string note in chain.TakeNotes())
             _request.Listener.Log(Rank, chain.Index == 0 ? Importance.Note : Importance.Detail, $"Chain {chain.Index}: {note}");
-        if (_hasLackedCores || !chain.LacksCores) return;
+        if (_hasLackedCores || !chain.LacksCores)
+            return;
         _hasLackedCores = true;
-        _request.Listener.Log(Rank, Importance.Warning,
-            $"The threads of chain {chain.Index} were slower than one thread, and are set aside while that lasts: other work seems to have their cores. " +
-            "The results are the same. Reserve run.threads cores for each rank.");
+        _request.Listener.Log(
+            Rank,
+            Importance.Warning,
+            $"The threads of chain {chain.Index} were slower than one thread, and are set aside while that lasts: other work seems to have their cores. "
+                + "The results are the same. Reserve run.threads cores for each rank."
+        );
     }
 
     private HostedChain Find(int index) => _chains[index - _chains[0].Chain.Index];

@@ -9,13 +9,16 @@ internal sealed class FolderLock : IDisposable
     private readonly FileStream _file;
     private readonly bool _madeFolder;
 
-    private FolderLock(OutputFolder folder, FileStream file, bool madeFolder) => (_folder, _file, _madeFolder) = (folder, file, madeFolder);
+    private FolderLock(OutputFolder folder, FileStream file, bool madeFolder) =>
+        (_folder, _file, _madeFolder) = (folder, file, madeFolder);
 
     /// <summary>Makes the folder if need be.</summary>
     public static FolderLock Take(OutputFolder folder)
     {
-        if (File.Exists(folder.Root)) throw new BadInputException($"{folder.Root} is a file, not a folder. Choose another with --out.");
-        if (IsAliveOnAnotherHost(folder)) throw InUse(folder);
+        if (File.Exists(folder.Root))
+            throw new BadInputException($"{folder.Root} is a file, not a folder. Choose another with --out.");
+        if (IsAliveOnAnotherHost(folder))
+            throw InUse(folder);
         bool isNew = !Directory.Exists(folder.Root);
         try
         {
@@ -23,7 +26,8 @@ internal sealed class FolderLock : IDisposable
             for (int attempt = 0; attempt < 20; attempt++, Thread.Sleep(100))
             {
                 Directory.CreateDirectory(folder.Root);
-                if (TryOpen(folder, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None) is { } file) return new FolderLock(folder, file, isNew);
+                if (TryOpen(folder, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None) is { } file)
+                    return new FolderLock(folder, file, isNew);
             }
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
@@ -35,7 +39,8 @@ internal sealed class FolderLock : IDisposable
 
     public static bool IsHeld(OutputFolder folder)
     {
-        if (!File.Exists(folder.Lock)) return false;
+        if (!File.Exists(folder.Lock))
+            return false;
         using FileStream? file = TryOpen(folder, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         return file is null;
     }
@@ -43,12 +48,14 @@ internal sealed class FolderLock : IDisposable
     /// <summary>A run that wrote nothing, such as one with bad input, leaves no folder behind.</summary>
     public void Dispose()
     {
-        if (!_file.CanWrite) return;
+        if (!_file.CanWrite)
+            return;
         try
         {
             using (_file)
             {
-                if (!_madeFolder || Directory.GetFileSystemEntries(_folder.Root).Length > 1) return;
+                if (!_madeFolder || Directory.GetFileSystemEntries(_folder.Root).Length > 1)
+                    return;
                 File.Delete(_folder.Lock);
             }
             Directory.Delete(_folder.Root);
@@ -65,7 +72,8 @@ internal sealed class FolderLock : IDisposable
     // A run that crashed a moment ago leaves a fresh status file too, but that one does not change.
     private static bool IsAliveOnAnotherHost(OutputFolder folder)
     {
-        if (!RunStatus.IsFreshFromAnotherHost(folder)) return false;
+        if (!RunStatus.IsFreshFromAnotherHost(folder))
+            return false;
         double? before = RunStatus.TryRead(folder)?.FractionDone();
         Thread.Sleep(TimeSpan.FromSeconds(2 * RunStatus.SecondsBetweenWrites));
         return RunStatus.TryRead(folder) is { } after && after.FractionDone() != before;

@@ -13,28 +13,50 @@ internal static class JobChanges
     private static readonly string[] Harmless = ["run.sweeps", "run.steps", "run.threads", "run.checkpoint_every", "run.walltime"];
 
     /// <summary>A trajectory may be added or dropped, but cannot go on in another format.</summary>
-    public static IEnumerable<JobChange> ThatForbidResuming(IReadOnlyDictionary<string, string> before, IReadOnlyDictionary<string, string> after) =>
-        Between(before, after).Where(change => change is { Key: Trajectory + "format", Before: not null, After: not null } || !IsHarmless(change.Key));
+    public static IEnumerable<JobChange> ThatForbidResuming(
+        IReadOnlyDictionary<string, string> before,
+        IReadOnlyDictionary<string, string> after
+    ) =>
+        Between(before, after)
+            .Where(change => change is { Key: Trajectory + "format", Before: not null, After: not null } || !IsHarmless(change.Key));
 
     /// <summary>What keeps two runs from being pooled: they may also differ in seed, chains and equilibration.</summary>
-    public static IEnumerable<JobChange> PhysicsThatDiffers(IReadOnlyDictionary<string, string> before, IReadOnlyDictionary<string, string> after) =>
-        Between(before, after).Where(change => !IsHarmless(change.Key) && change.Key is not ("run.seed" or "run.chains" or "run.equilibration_sweeps" or "run.equilibration_steps"));
+    public static IEnumerable<JobChange> PhysicsThatDiffers(
+        IReadOnlyDictionary<string, string> before,
+        IReadOnlyDictionary<string, string> after
+    ) =>
+        Between(before, after)
+            .Where(change =>
+                !IsHarmless(change.Key)
+                && change.Key is not ("run.seed" or "run.chains" or "run.equilibration_sweeps" or "run.equilibration_steps")
+            );
 
     public static string Describe(IReadOnlyList<JobChange> changes)
     {
         const int mostShown = 12;
-        IEnumerable<string> shown = changes.Take(mostShown).Select(change => change.Before?.StartsWith("sha256:", StringComparison.Ordinal) == true && change.After is not null
-            ? $"the contents of {change.Key} have changed"
-            : $"{change.Key} was {change.Before ?? "not set"} and is now {change.After ?? "not set"}");
-        return Wording.Printable(string.Join("; ", shown)) + (changes.Count > mostShown ? $"; and {changes.Count - mostShown} more keys differ" : "");
+        IEnumerable<string> shown = changes
+            .Take(mostShown)
+            .Select(change =>
+                change.Before?.StartsWith("sha256:", StringComparison.Ordinal) == true && change.After is not null
+                    ? $"the contents of {change.Key} have changed"
+                    : $"{change.Key} was {change.Before ?? "not set"} and is now {change.After ?? "not set"}"
+            );
+        return Wording.Printable(string.Join("; ", shown))
+            + (changes.Count > mostShown ? $"; and {changes.Count - mostShown} more keys differ" : "");
     }
 
-    private static IEnumerable<JobChange> Between(IReadOnlyDictionary<string, string> before, IReadOnlyDictionary<string, string> after) =>
-        after.Keys.Union(before.Keys)
+    private static IEnumerable<JobChange> Between(
+        IReadOnlyDictionary<string, string> before,
+        IReadOnlyDictionary<string, string> after
+    ) =>
+        after
+            .Keys.Union(before.Keys)
             .Select(key => new JobChange(key, before.GetValueOrDefault(key), after.GetValueOrDefault(key)))
             .Where(change => change.Before != change.After);
 
     private static bool IsHarmless(string key) =>
-        Harmless.Contains(key) || key.StartsWith(Trajectory, StringComparison.Ordinal) ||
-        key.EndsWith("every_sweeps", StringComparison.Ordinal) || key.EndsWith("every_steps", StringComparison.Ordinal);
+        Harmless.Contains(key)
+        || key.StartsWith(Trajectory, StringComparison.Ordinal)
+        || key.EndsWith("every_sweeps", StringComparison.Ordinal)
+        || key.EndsWith("every_steps", StringComparison.Ordinal);
 }

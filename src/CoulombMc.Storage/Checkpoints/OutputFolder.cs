@@ -33,28 +33,35 @@ internal sealed record OutputFolder(string Root)
         foreach (string path in present)
         {
             using RunFile? file = RunFile.TryOpen(path);
-            if (file is null) continue;
-            string? warning = path == Checkpoint ? null : $"{Checkpoint} is {(present.Length == 2 ? "damaged" : "missing")}. Falling back to {path}.";
+            if (file is null)
+                continue;
+            string? warning =
+                path == Checkpoint ? null : $"{Checkpoint} is {(present.Length == 2 ? "damaged" : "missing")}. Falling back to {path}.";
             return new FoundCheckpoint(path, file.Header, warning);
         }
-        if (present.Length == 0) return null;
+        if (present.Length == 0)
+            return null;
         throw new BadInputException(
-            $"{string.Join(" and ", present)} {(present.Length == 1 ? "is" : "are")} damaged: the contents do not match the stored hash, and there is no " +
-            "earlier checkpoint to fall back to. Restore a copy, or start afresh in another folder with --out.");
+            $"{string.Join(" and ", present)} {(present.Length == 1 ? "is" : "are")} damaged: the contents do not match the stored hash, and there is no "
+                + "earlier checkpoint to fall back to. Restore a copy, or start afresh in another folder with --out."
+        );
     }
 
     /// <summary>The newest results of a finished, stopped, crashed or running job.</summary>
     public RunFile OpenResults()
     {
-        if (!Directory.Exists(Root)) throw new BadInputException($"{Root}: there is no such folder.");
+        if (!Directory.Exists(Root))
+            throw new BadInputException($"{Root}: there is no such folder.");
         // results.h5 is the smaller file, but is written only when a run stops.
         bool isCurrent = File.GetLastWriteTimeUtc(Results) >= File.GetLastWriteTimeUtc(Checkpoint);
         string[] candidates = isCurrent ? [Results, Checkpoint, PreviousCheckpoint] : [Checkpoint, Results, PreviousCheckpoint];
         string[] present = [.. candidates.Where(File.Exists)];
         return present.Select(RunFile.TryOpen).FirstOrDefault(file => file is not null)
-            ?? throw new BadInputException(present.Length == 0
-                ? $"{Root} is not the output folder of a run: it holds neither results.h5 nor checkpoint.h5."
-                : $"{present[0]} is damaged: its contents do not match the stored hash.");
+            ?? throw new BadInputException(
+                present.Length == 0
+                    ? $"{Root} is not the output folder of a run: it holds neither results.h5 nor checkpoint.h5."
+                    : $"{present[0]} is damaged: its contents do not match the stored hash."
+            );
     }
 }
 

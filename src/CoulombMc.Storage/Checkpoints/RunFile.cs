@@ -21,13 +21,28 @@ internal sealed class RunFile : IDisposable
         if (format != Format)
         {
             _reader.Dispose();
-            throw new BadInputException($"{path} has format {format}, from release {version}. This release, {Product.Version}, reads format {Format}: use a newer one.");
+            throw new BadInputException(
+                $"{path} has format {format}, from release {version}. This release, {Product.Version}, reads format {Format}: use a newer one."
+            );
         }
 
         double Seconds(string phase) => _reader.Attribute<double>("timings", phase);
-        var timings = new Timings(_reader.Attribute<long>("timings", "steps"), Seconds("set_up"), Seconds("moves"), Seconds("sampling"), Seconds("checks"), Seconds("output"));
+        var timings = new Timings(
+            _reader.Attribute<long>("timings", "steps"),
+            Seconds("set_up"),
+            Seconds("moves"),
+            Seconds("sampling"),
+            Seconds("checks"),
+            Seconds("output")
+        );
         Dictionary<string, string> keys = _reader.Read<string[]>("job/keys").Zip(_reader.Read<string[]>("job/values")).ToDictionary();
-        Header = new RunHeader(_reader.Attribute<long>("", "seed"), (int)_reader.Attribute<long>("", "chains"), _reader.Read<string>("job/toml"), keys, timings)
+        Header = new RunHeader(
+            _reader.Attribute<long>("", "seed"),
+            (int)_reader.Attribute<long>("", "chains"),
+            _reader.Read<string>("job/toml"),
+            keys,
+            timings
+        )
         {
             Version = version,
         };
@@ -41,7 +56,8 @@ internal sealed class RunFile : IDisposable
     public static RunFile? TryOpen(string path)
     {
         FileStream stream = File.OpenRead(path);
-        if (Seal.IsIntact(stream)) return new RunFile(stream, path);
+        if (Seal.IsIntact(stream))
+            return new RunFile(stream, path);
         stream.Dispose();
         return null;
     }
@@ -64,7 +80,8 @@ internal sealed class RunFile : IDisposable
 
     public void AddTo(Pool pool)
     {
-        for (int chain = 0; chain < Header.Chains; chain++) pool.Add(Results(chain));
+        for (int chain = 0; chain < Header.Chains; chain++)
+            pool.Add(Results(chain));
     }
 
     public Summary Summarize()

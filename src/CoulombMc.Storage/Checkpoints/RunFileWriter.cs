@@ -4,7 +4,9 @@ using CoulombMc.Storage.Hdf5;
 
 namespace CoulombMc.Storage.Checkpoints;
 
-/// <summary>Supplies the next values of a chain's arrays, all joined end to end: at least one, in a span that is valid until the next call.</summary>
+/// <summary>
+/// Supplies the next values of a chain's arrays, all joined end to end: at least one, in a span that is valid until the next call.
+/// </summary>
 internal delegate ReadOnlySpan<byte> NextPiece(int chain);
 
 /// <summary>Writes what <see cref="RunFile"/> reads, a chain at a time.</summary>
@@ -21,7 +23,8 @@ internal static class RunFileWriter
         }
         writer.Save(stream, () =>
         {
-            for (int chain = 0; chain < header.Chains; chain++) Fill(writer, declared[chain], chain, nextPiece);
+            for (int chain = 0; chain < header.Chains; chain++)
+                Fill(writer, declared[chain], chain, nextPiece);
         });
     }
 
@@ -31,7 +34,8 @@ internal static class RunFileWriter
         for (int state = 0; state < summary.States.Count; state++)
         {
             writer.Annotate($"states/{state}", "temperature", summary.States[state].Temperature);
-            foreach (Curve curve in summary.States[state].Curves) writer.Add($"states/{state}/{curve.Kind}/{curve.Name}", ArraysOf(curve));
+            foreach (Curve curve in summary.States[state].Curves)
+                writer.Add($"states/{state}/{curve.Kind}/{curve.Name}", ArraysOf(curve));
         }
         DeclaredArray[][] declared = Declare(writer, header, checkpoint.ResultShapes);
         writer.Save(stream, () =>
@@ -53,12 +57,17 @@ internal static class RunFileWriter
         writer.Add("job/keys", [.. header.JobKeys.Keys]);
         writer.Add("job/values", [.. header.JobKeys.Values]);
         writer.Annotate("timings", "steps", header.Timings.Steps);
-        foreach ((string phase, double seconds) in header.Timings.Phases()) writer.Annotate("timings", phase, seconds);
+        foreach ((string phase, double seconds) in header.Timings.Phases())
+            writer.Annotate("timings", phase, seconds);
         return writer;
     }
 
     private static DeclaredArray[][] Declare(Hdf5Writer writer, RunHeader header, Func<int, ArrayShape[]> shapes) =>
-        [.. Enumerable.Range(0, header.Chains).Select(chain => Array.ConvertAll(shapes(chain), shape => writer.Declare(RunFile.GroupOf(chain), shape)))];
+        [
+            .. Enumerable
+                .Range(0, header.Chains)
+                .Select(chain => Array.ConvertAll(shapes(chain), shape => writer.Declare(RunFile.GroupOf(chain), shape))),
+        ];
 
     private static void Fill(Hdf5Writer writer, DeclaredArray[] arrays, int chain, NextPiece nextPiece)
     {
@@ -67,7 +76,8 @@ internal static class RunFileWriter
         {
             for (int index = 0; index < array.Shape.Length;)
             {
-                if (piece.IsEmpty) piece = nextPiece(chain);
+                if (piece.IsEmpty)
+                    piece = nextPiece(chain);
                 int count = Math.Min(array.Shape.Length - index, piece.Length / ArrayShape.BytesPerValue);
                 writer.Write(array, index, piece[..(count * ArrayShape.BytesPerValue)]);
                 piece = piece[(count * ArrayShape.BytesPerValue)..];

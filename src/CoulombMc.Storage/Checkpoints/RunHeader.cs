@@ -21,7 +21,14 @@ internal sealed record RunHeader(long Seed, int Chains, string JobText, IReadOnl
 /// <param name="Sampling">Observables.</param>
 /// <param name="Checks">Recomputing the energy and measuring the Coulomb error.</param>
 /// <param name="Output">Writing checkpoints and frames.</param>
-internal sealed record Timings(long Steps = 0, double SetUp = 0, double Moves = 0, double Sampling = 0, double Checks = 0, double Output = 0)
+internal sealed record Timings(
+    long Steps = 0,
+    double SetUp = 0,
+    double Moves = 0,
+    double Sampling = 0,
+    double Checks = 0,
+    double Output = 0
+)
 {
     public static Timings operator +(Timings a, Timings b) =>
         new(a.Steps + b.Steps, a.SetUp + b.SetUp, a.Moves + b.Moves, a.Sampling + b.Sampling, a.Checks + b.Checks, a.Output + b.Output);
@@ -30,11 +37,12 @@ internal sealed record Timings(long Steps = 0, double SetUp = 0, double Moves = 
     public double MicrosecondsPerStep() => Steps == 0 ? double.NaN : 1e6 * Moves / Steps;
 
     /// <summary>Under the names that the files use.</summary>
-    public (string Name, double Seconds)[] Phases() => [("set_up", SetUp), ("moves", Moves), ("sampling", Sampling), ("checks", Checks), ("output", Output)];
+    public (string Name, double Seconds)[] Phases() =>
+        [("set_up", SetUp), ("moves", Moves), ("sampling", Sampling), ("checks", Checks), ("output", Output)];
 
     public string Describe() =>
-        $"Time by phase: {string.Join(", ", Phases().Select(phase => $"{phase.Name.Replace('_', '-')} {phase.Seconds:F2} s"))}." +
-        (Steps == 0 ? "" : $" {Steps:N0} steps at {MicrosecondsPerStep():F3} µs per step.");
+        $"Time by phase: {string.Join(", ", Phases().Select(phase => $"{phase.Name.Replace('_', '-')} {phase.Seconds:F2} s"))}."
+        + (Steps == 0 ? "" : $" {Steps:N0} steps at {MicrosecondsPerStep():F3} µs per step.");
 }
 
 /// <summary>All of a chain's part of a checkpoint but the values of its arrays.</summary>

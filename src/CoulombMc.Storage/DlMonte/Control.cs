@@ -8,8 +8,23 @@ internal sealed class Control
     /// <summary>How directives begin that concern only DL_MONTE's own output, speed or tuning.</summary>
     private static readonly string[] Harmless =
     [
-        "print", "stack", "stat", "check", "toler", "revconformat", "archiveformat", "nbrlist", "maxnonbondnbrs", "verlet", "distewald", "paratom",
-        "accept", "maxmol", "maxvol", "jobtime", "closetime",
+        "print",
+        "stack",
+        "stat",
+        "check",
+        "toler",
+        "revconformat",
+        "archiveformat",
+        "nbrlist",
+        "maxnonbondnbrs",
+        "verlet",
+        "distewald",
+        "paratom",
+        "accept",
+        "maxmol",
+        "maxvol",
+        "jobtime",
+        "closetime",
     ];
 
     private readonly Field _field;
@@ -23,16 +38,26 @@ internal sealed class Control
             Warnings.Add($"{path}:{lines.Number}: {Wording.Quote(lines.Line.Trim())} was taken for the title.");
         while (lines.Next() && !lines.Is(0, "start"))
         {
-            if (lines.Is(0, "finish")) hasFinish = true;
-            else if (!TryRead(lines)) LeftOut.Add(Wording.Printable(string.Join(' ', Enumerable.Range(0, lines.Count).Select(index => lines[index].ToString()))));
+            if (lines.Is(0, "finish"))
+                hasFinish = true;
+            else if (!TryRead(lines))
+                LeftOut.Add(
+                    Wording.Printable(string.Join(' ', Enumerable.Range(0, lines.Count).Select(index => lines[index].ToString())))
+                );
         }
 
-        if (lines.Count == 0) throw lines.Error("the file ends without 'start'; see whether it was cut short");
-        if (Temperature == 0) throw lines.Error("the file sets no temperature");
-        if (Steps == 0) throw lines.Error("the file sets no number of steps");
-        if (Moves.All.Count == 0) throw lines.Error("the file has no move");
-        if (Moves.ChangesVolume && Pressure is null) throw lines.Error("the file has a volume move but sets no pressure");
-        if (!hasFinish) Warnings.Add($"{path} has no 'finish' line, which DL_MONTE requires; it was read as if it had one.");
+        if (lines.Count == 0)
+            throw lines.Error("the file ends without 'start'; see whether it was cut short");
+        if (Temperature == 0)
+            throw lines.Error("the file sets no temperature");
+        if (Steps == 0)
+            throw lines.Error("the file sets no number of steps");
+        if (Moves.All.Count == 0)
+            throw lines.Error("the file has no move");
+        if (Moves.ChangesVolume && Pressure is null)
+            throw lines.Error("the file has a volume move but sets no pressure");
+        if (!hasFinish)
+            Warnings.Add($"{path} has no 'finish' line, which DL_MONTE requires; it was read as if it had one.");
     }
 
     public string Path { get; }
@@ -68,55 +93,94 @@ internal sealed class Control
     /// <summary>The harmless directives, as written.</summary>
     public List<string> LeftOut { get; } = [];
 
-    private static long Join(IEnumerable<long> seeds) => seeds.Aggregate(0L, (joined, seed) => unchecked(joined * 1000 + seed)) & long.MaxValue;
+    private static long Join(IEnumerable<long> seeds) =>
+        seeds.Aggregate(0L, (joined, seed) => unchecked(joined * 1000 + seed)) & long.MaxValue;
 
     /// <summary>Returns false for a harmless directive.</summary>
     private bool TryRead(LineReader lines)
     {
         int last = Math.Max(lines.Count - 1, 1);
-        if (lines.Is(0, "use")) return TryReadUse(lines);
-        if (lines.Is(0, "sample")) return TryReadSample(lines);
+        if (lines.Is(0, "use"))
+            return TryReadUse(lines);
+        if (lines.Is(0, "sample"))
+            return TryReadSample(lines);
 
-        if (lines.Is(0, "move")) Moves.Read(lines);
-        else if (lines.StartsWith(0, "temp")) Temperature = DlMonteText.Positive(lines, last, "the temperature");
-        else if (lines.StartsWith(0, "pres")) Pressure = lines.Real(last, "the pressure");
-        else if (lines.StartsWith(0, "equil")) Equilibration = DlMonteText.Count(lines, last, "the length of equilibration");
-        else if (lines.Is(0, "steps")) Steps = DlMonteText.Count(lines, last, "the number of steps", least: 1);
-        else if (lines.Is(0, "yamldata")) SampleEvery = DlMonteText.Count(lines, last, "the interval", least: 1);
-        else if (lines.Is(0, "maxatmdist")) MaxStep = DlMonteText.Positive(lines, last, "the largest displacement");
-        else if (lines.Is(0, "seeds")) Seed = Join([.. Enumerable.Range(1, 4).Select(field => lines.Whole(field, "a seed"))]);
-        else if (lines.Is(0, "ranseed")) Seed = null;
-        else if (lines.Is(0, "noewald")) HasElectrostatics = false;
-        else if (lines.StartsWith(0, "dielec")) ReadPermittivity(lines, last);
-        else if (Harmless.Any(prefix => lines.StartsWith(0, prefix)) || (lines.Is(0, "ewald") && (lines.StartsWith(1, "prec") || lines.StartsWith(1, "sum")))) return false;
-        else if (lines.Is(0, "slit")) throw lines.Error("'slit' (a geometry that is periodic in two directions) is not supported");
-        else if (_field.Find(lines[0].ToString()) is not null) throw lines.Error("this species is beyond the number that its move announces; correct the count");
-        else throw lines.Error($"the directive {Wording.Quote(lines.Line.Trim())} is not supported; if it leaves the physics alone, remove it");
+        if (lines.Is(0, "move"))
+            Moves.Read(lines);
+        else if (lines.StartsWith(0, "temp"))
+            Temperature = DlMonteText.Positive(lines, last, "the temperature");
+        else if (lines.StartsWith(0, "pres"))
+            Pressure = lines.Real(last, "the pressure");
+        else if (lines.StartsWith(0, "equil"))
+            Equilibration = DlMonteText.Count(lines, last, "the length of equilibration");
+        else if (lines.Is(0, "steps"))
+            Steps = DlMonteText.Count(lines, last, "the number of steps", least: 1);
+        else if (lines.Is(0, "yamldata"))
+            SampleEvery = DlMonteText.Count(lines, last, "the interval", least: 1);
+        else if (lines.Is(0, "maxatmdist"))
+            MaxStep = DlMonteText.Positive(lines, last, "the largest displacement");
+        else if (lines.Is(0, "seeds"))
+            Seed = Join([.. Enumerable.Range(1, 4).Select(field => lines.Whole(field, "a seed"))]);
+        else if (lines.Is(0, "ranseed"))
+            Seed = null;
+        else if (lines.Is(0, "noewald"))
+            HasElectrostatics = false;
+        else if (lines.StartsWith(0, "dielec"))
+            ReadPermittivity(lines, last);
+        else if (
+            Harmless.Any(prefix => lines.StartsWith(0, prefix))
+            || (lines.Is(0, "ewald") && (lines.StartsWith(1, "prec") || lines.StartsWith(1, "sum")))
+        )
+            return false;
+        else if (lines.Is(0, "slit"))
+            throw lines.Error("'slit' (a geometry that is periodic in two directions) is not supported");
+        else if (_field.Find(lines[0].ToString()) is not null)
+            throw lines.Error("this species is beyond the number that its move announces; correct the count");
+        else
+            throw lines.Error(
+                $"the directive {Wording.Quote(lines.Line.Trim())} is not supported; if it leaves the physics alone, remove it"
+            );
         return true;
     }
 
     private void ReadPermittivity(LineReader lines, int field)
     {
         Permittivity = DlMonteText.Positive(lines, field, "the dielectric constant");
-        Warnings.Add($"{Path}:{lines.Number}: {Wording.Quote(lines[0])} was taken for the relative permittivity. Compare the starting energy with DL_MONTE's.");
+        Warnings.Add(
+            $"{Path}:{lines.Number}: {Wording.Quote(lines[0])} was taken for the relative permittivity. Compare the starting energy with DL_MONTE's."
+        );
     }
 
     private bool TryReadUse(LineReader lines)
     {
-        if (lines.Is(1, "gaspressure")) Moves.Potential = InsertionValue.GasPressure;
-        else if (lines.Is(1, "chempotkt")) Moves.Potential = InsertionValue.LogActivity;
-        else if (lines.StartsWith(1, "ortho") || lines.StartsWith(1, "seqm") || lines.Is(1, "rotquaternion")) return false;
-        else if (lines.Is(1, "repexch")) throw lines.Error("'use repexch' is not imported; remove the line, then list the replicas' temperatures as ensemble.temperatures in the job");
-        else throw lines.Error($"{Wording.Quote($"use {lines[1]}")}{(lines.Is(1, "fed") ? " (biased free-energy sampling)" : "")} is not supported");
+        if (lines.Is(1, "gaspressure"))
+            Moves.Potential = InsertionValue.GasPressure;
+        else if (lines.Is(1, "chempotkt"))
+            Moves.Potential = InsertionValue.LogActivity;
+        else if (lines.StartsWith(1, "ortho") || lines.StartsWith(1, "seqm") || lines.Is(1, "rotquaternion"))
+            return false;
+        else if (lines.Is(1, "repexch"))
+            throw lines.Error(
+                "'use repexch' is not imported; remove the line, then list the replicas' temperatures as ensemble.temperatures in the job"
+            );
+        else
+            throw lines.Error(
+                $"{Wording.Quote($"use {lines[1]}")}{(lines.Is(1, "fed") ? " (biased free-energy sampling)" : "")} is not supported"
+            );
         return true;
     }
 
     private bool TryReadSample(LineReader lines)
     {
-        if (lines.StartsWith(1, "rdf")) Observables["rdf"] = $"{{ range = {Numbers.Exact(DlMonteText.Positive(lines, 3, "the range"))}, bins = {Bins()}, {Every(4)} }}";
-        else if (lines.StartsWith(1, "zden")) Observables["profile"] = $"{{ axis = \"z\", bins = {Bins()}, {Every(3)} }}";
-        else if (lines.StartsWith(1, "coord")) Observables["trajectory"] = $"{{ {Every(2)} }}";
-        else return false;
+        if (lines.StartsWith(1, "rdf"))
+            Observables["rdf"] =
+                $"{{ range = {Numbers.Exact(DlMonteText.Positive(lines, 3, "the range"))}, bins = {Bins()}, {Every(4)} }}";
+        else if (lines.StartsWith(1, "zden"))
+            Observables["profile"] = $"{{ axis = \"z\", bins = {Bins()}, {Every(3)} }}";
+        else if (lines.StartsWith(1, "coord"))
+            Observables["trajectory"] = $"{{ {Every(2)} }}";
+        else
+            return false;
         return true;
 
         long Bins() => DlMonteText.Count(lines, 2, "the number of bins", least: 1);

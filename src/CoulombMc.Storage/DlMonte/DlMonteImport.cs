@@ -17,7 +17,8 @@ internal sealed class DlMonteImport
     /// <param name="jobPath">Where the job will lie, since its paths are relative to it.</param>
     public DlMonteImport(string folder, string jobPath)
     {
-        if (!Directory.Exists(folder)) throw new BadInputException($"{folder}: there is no such folder; name the one that holds CONFIG, FIELD and CONTROL");
+        if (!Directory.Exists(folder))
+            throw new BadInputException($"{folder}: there is no such folder; name the one that holds CONFIG, FIELD and CONTROL");
         _field = new Field(FileIn(folder, "FIELD"));
         _control = new Control(FileIn(folder, "CONTROL"), _field);
         _pairs = new PairTranslation(_field, Path.ChangeExtension(jobPath, null), _control.Warnings);
@@ -30,7 +31,8 @@ internal sealed class DlMonteImport
         WritePairs();
         WriteEnsemble();
         _control.Moves.All.ForEach(WriteMove);
-        if (_control.Observables.Count > 0) Table("[observables]", [.. _control.Observables.Select(observable => $"{observable.Key} = {observable.Value}")]);
+        if (_control.Observables.Count > 0)
+            Table("[observables]", [.. _control.Observables.Select(observable => $"{observable.Key} = {observable.Value}")]);
         WriteRun();
         Files = [.. _pairs.Tables, (jobPath, Preamble(folder) + _text)];
     }
@@ -42,9 +44,15 @@ internal sealed class DlMonteImport
     public IReadOnlyList<string> Warnings => _control.Warnings;
 
     private static string FileIn(string folder, string name) =>
-        File.Exists(Path.Combine(folder, name)) ? Path.Combine(folder, name)
-        : Directory.GetFiles(folder, name, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive }).Order(StringComparer.Ordinal).FirstOrDefault()
-            ?? throw new BadInputException($"{Path.Combine(folder, name)}: no such file; a DL_MONTE folder holds CONFIG, FIELD and CONTROL");
+        File.Exists(Path.Combine(folder, name))
+            ? Path.Combine(folder, name)
+            : Directory
+                .GetFiles(folder, name, new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
+                .Order(StringComparer.Ordinal)
+                .FirstOrDefault()
+                ?? throw new BadInputException(
+                    $"{Path.Combine(folder, name)}: no such file; a DL_MONTE folder holds CONFIG, FIELD and CONTROL"
+                );
 
     private static string Names(IEnumerable<string> species) => TomlText.List(species.Select(TomlText.String));
 
@@ -52,8 +60,13 @@ internal sealed class DlMonteImport
     {
         bool[] isDeclared = [.. start.Types.Select(type => _field.Find(type.Name) is not null)];
         int stranger = Array.FindIndex(start.Ions, ion => !isDeclared[ion.Species]);
-        if (stranger >= 0) throw start.ErrorAt(stranger, $"species {Wording.Quote(start.Types[start.Ions[stranger].Species].Name)} is not among the ATOMS of {_field.Path}");
-        if (start.Cell is not { IsPeriodic: true }) throw new BadInputException($"{start.Path}: the structure has no periodic cell");
+        if (stranger >= 0)
+            throw start.ErrorAt(
+                stranger,
+                $"species {Wording.Quote(start.Types[start.Ions[stranger].Species].Name)} is not among the ATOMS of {_field.Path}"
+            );
+        if (start.Cell is not { IsPeriodic: true })
+            throw new BadInputException($"{start.Path}: the structure has no periodic cell");
     }
 
     private string Preamble(string folder)
@@ -62,7 +75,9 @@ internal sealed class DlMonteImport
         [
             $"Imported from the DL_MONTE folder {folder}. Units are Å, eV, e, K, bar and Da unless a value names another.",
             .. Warnings.Select(warning => "Check: " + warning),
-            .. _control.LeftOut.Count > 0 ? ["These lines of CONTROL leave the physics alone, and were left out:"] : Array.Empty<string>(),
+            .. _control.LeftOut.Count > 0
+                ? ["These lines of CONTROL leave the physics alone, and were left out:"]
+                : Array.Empty<string>(),
             .. _control.LeftOut.Select(directive => "  " + directive),
         ];
         return string.Concat(lines.Select(line => $"# {Wording.Printable(line)}\n"));
@@ -70,24 +85,48 @@ internal sealed class DlMonteImport
 
     private void WriteSystem(string config)
     {
-        Table("[system]", $"structure = {TomlText.String(config)}", _control.Permittivity is { } permittivity ? $"relative_permittivity = {Numbers.Exact(permittivity)}" : null);
+        Table(
+            "[system]",
+            $"structure = {TomlText.String(config)}",
+            _control.Permittivity is { } permittivity ? $"relative_permittivity = {Numbers.Exact(permittivity)}" : null
+        );
         foreach (var atom in _field.Atoms)
-            Table($"[species.{TomlText.Key(atom.Name)}]", $"charge = {Numbers.Exact(atom.Charge)}", atom.Mass > 0 ? $"mass = {Numbers.Exact(atom.Mass)}" : null);
+            Table(
+                $"[species.{TomlText.Key(atom.Name)}]",
+                $"charge = {Numbers.Exact(atom.Charge)}",
+                atom.Mass > 0 ? $"mass = {Numbers.Exact(atom.Mass)}" : null
+            );
     }
 
     private void WritePairs()
     {
-        Table("[short_range]", $"cutoff = {Numbers.Exact(_field.Cutoff)}", $"shift = {(_pairs.ShiftsAll ? "true" : "false")}", "tail_correction = false  # as in DL_MONTE");
-        foreach (var pair in _field.Pairs) Table($"[[pair]]  # {pair.Form}, from line {pair.Line} of FIELD", [$"species = {Names([pair.First, pair.Second])}", .. _pairs.KeysOf(pair)]);
+        Table(
+            "[short_range]",
+            $"cutoff = {Numbers.Exact(_field.Cutoff)}",
+            $"shift = {(_pairs.ShiftsAll ? "true" : "false")}",
+            "tail_correction = false  # as in DL_MONTE"
+        );
+        foreach (var pair in _field.Pairs)
+            Table(
+                $"[[pair]]  # {pair.Form}, from line {pair.Line} of FIELD",
+                [$"species = {Names([pair.First, pair.Second])}", .. _pairs.KeysOf(pair)]
+            );
     }
 
     private void WriteEnsemble()
     {
-        if (_control.HasElectrostatics) Table("[electrostatics]", "method = \"auto\"  # gives the energies of DL_MONTE's Ewald sum", "tolerance = 1e-3  # the mean error of a move's energy, in kT");
-        else Table("[electrostatics]", "method = \"none\"  # noewald");
+        if (_control.HasElectrostatics)
+            Table(
+                "[electrostatics]",
+                "method = \"auto\"  # gives the energies of DL_MONTE's Ewald sum",
+                "tolerance = 1e-3  # the mean error of a move's energy, in kT"
+            );
+        else
+            Table("[electrostatics]", "method = \"none\"  # noewald");
 
         string? pressure = _control.Moves.ChangesVolume ? $"pressure = \"{Numbers.Exact(_control.Pressure!.Value)} katm\"" : null;
-        if (pressure is null && _control.Pressure is not null) _control.LeftOut.Add($"pressure {_control.Pressure}, since there is no volume move");
+        if (pressure is null && _control.Pressure is not null)
+            _control.LeftOut.Add($"pressure {_control.Pressure}, since there is no volume move");
         Table("[ensemble]", $"temperature = {Numbers.Exact(_control.Temperature)}", pressure);
     }
 
@@ -103,10 +142,16 @@ internal sealed class DlMonteImport
             ],
             "swap" => [$"species = {Names(move.Species)}"],
             "volume" => [$"axes = \"{move.Axes}\""],
-            _ => [$"group = {{ {TomlText.Key(move.Species[0])} = 1 }}", $"activity = {Numbers.Exact(_control.Moves.ActivityOf(move, _control.Temperature))}  # in Å⁻³"],
+            _ =>
+            [
+                $"group = {{ {TomlText.Key(move.Species[0])} = 1 }}",
+                $"activity = {Numbers.Exact(_control.Moves.ActivityOf(move, _control.Temperature))}  # in Å⁻³",
+            ],
         };
         if (move.Kind == "exchange" && _control.HasElectrostatics && _field.Find(move.Species[0])!.Charge != 0)
-            throw new BadInputException($"{_control.Path}: 'move gcinsertatom' of {Wording.Quote(move.Species[0])} would charge the cell; remove it, then exchange a neutral group in the job");
+            throw new BadInputException(
+                $"{_control.Path}: 'move gcinsertatom' of {Wording.Quote(move.Species[0])} would charge the cell; remove it, then exchange a neutral group in the job"
+            );
         Table("[[move]]", [$"kind = \"{move.Kind}\"", .. keys, $"weight = {Numbers.Exact(move.Weight)}"]);
     }
 
@@ -116,7 +161,9 @@ internal sealed class DlMonteImport
         if (production <= 0)
         {
             production = _control.Steps;
-            _control.Warnings.Add($"{_control.Path}: equilibration ({_control.Equilibration}) is not shorter than steps ({_control.Steps}), so DL_MONTE would take no samples. The job makes its {production} steps after equilibration.");
+            _control.Warnings.Add(
+                $"{_control.Path}: equilibration ({_control.Equilibration}) is not shorter than steps ({_control.Steps}), so DL_MONTE would take no samples. The job makes its {production} steps after equilibration."
+            );
         }
 
         Table(
@@ -124,8 +171,10 @@ internal sealed class DlMonteImport
             _control.Seed is { } seed ? $"seed = {seed}" : "# ranseed: a seed is drawn, logged and stored",
             $"equilibration_steps = {_control.Equilibration}  # a step is one attempted move, as in DL_MONTE",
             $"steps = {production}  # after equilibration",
-            _control.SampleEvery is { } interval ? $"sample_every_steps = {interval}" : null);
+            _control.SampleEvery is { } interval ? $"sample_every_steps = {interval}" : null
+        );
     }
 
-    private void Table(string header, params string?[] keys) => _text.Append('\n').Append(header).Append('\n').AppendJoin('\n', keys.OfType<string>()).Append('\n');
+    private void Table(string header, params string?[] keys) =>
+        _text.Append('\n').Append(header).Append('\n').AppendJoin('\n', keys.OfType<string>()).Append('\n');
 }

@@ -9,9 +9,11 @@ internal static class DlMonteText
     /// <returns>Whether a line below the first was taken for the title.</returns>
     public static bool SkipTitle(LineReader lines, params string[] keywords)
     {
-        if (!lines.NextLine() || lines.Count > 0 || !lines.Next()) return false;
+        if (!lines.NextLine() || lines.Count > 0 || !lines.Next())
+            return false;
         bool isContent = (lines.Count == 2 && lines.IsNumber(1)) || keywords.Any(keyword => lines.Is(0, keyword));
-        if (isContent) lines.Hold();
+        if (isContent)
+            lines.Hold();
         return !isContent;
     }
 

@@ -26,7 +26,16 @@ internal sealed class Field
         ["internal"] = new("J/mol", 10),
     };
 
-    private static readonly Dictionary<string, int> ParameterCounts = new() { ["lj"] = 2, ["slj"] = 2, ["12-6"] = 2, ["nm"] = 4, ["buck"] = 3, ["bhm"] = 5, ["hs"] = 1 };
+    private static readonly Dictionary<string, int> ParameterCounts = new()
+    {
+        ["lj"] = 2,
+        ["slj"] = 2,
+        ["12-6"] = 2,
+        ["nm"] = 4,
+        ["buck"] = 3,
+        ["bhm"] = 5,
+        ["hs"] = 1,
+    };
 
     public Field(string path)
     {
@@ -37,20 +46,30 @@ internal sealed class Field
         DlMonteText.SkipTitle(lines, "UNITS");
         while (lines.Next() && !lines.Is(0, "CLOSE"))
         {
-            if (lines.Is(0, "CUTOFF")) cutoff = DlMonteText.Positive(lines, 1, "the cutoff");
-            else if (lines.StartsWith(0, "UNIT")) unit = ReadUnit(lines);
-            else if (lines.StartsWith(0, "NCONFIG")) ReadConfigurations(lines);
-            else if (lines.StartsWith(0, "ATOM")) ReadAtoms(lines);
-            else if (lines.StartsWith(0, "MOL")) ReadMolecules(lines);
-            else if (lines.Is(0, "VDW")) ReadPairs(lines);
-            else if (lines.Count >= 5 && IsAtom(lines, 0)) throw lines.Error("this pair is beyond the number that VDW announces; correct the count");
-            else if (lines.Count != 2 || !lines.Is(1, "0")) throw lines.Error($"{Wording.Quote(lines[0])} is not supported: a job has charges and pair potentials only");
+            if (lines.Is(0, "CUTOFF"))
+                cutoff = DlMonteText.Positive(lines, 1, "the cutoff");
+            else if (lines.StartsWith(0, "UNIT"))
+                unit = ReadUnit(lines);
+            else if (lines.StartsWith(0, "NCONFIG"))
+                ReadConfigurations(lines);
+            else if (lines.StartsWith(0, "ATOM"))
+                ReadAtoms(lines);
+            else if (lines.StartsWith(0, "MOL"))
+                ReadMolecules(lines);
+            else if (lines.Is(0, "VDW"))
+                ReadPairs(lines);
+            else if (lines.Count >= 5 && IsAtom(lines, 0))
+                throw lines.Error("this pair is beyond the number that VDW announces; correct the count");
+            else if (lines.Count != 2 || !lines.Is(1, "0"))
+                throw lines.Error($"{Wording.Quote(lines[0])} is not supported: a job has charges and pair potentials only");
         }
 
-        if (lines.Count == 0) throw lines.Error("the file ends without CLOSE; see whether it was cut short");
+        if (lines.Count == 0)
+            throw lines.Error("the file ends without CLOSE; see whether it was cut short");
         Cutoff = cutoff ?? throw lines.Error("the file has no CUTOFF");
         Unit = unit ?? throw lines.Error("the file has no UNITS");
-        if (Atoms.Count == 0) throw lines.Error("the file declares no ATOMS");
+        if (Atoms.Count == 0)
+            throw lines.Error("the file declares no ATOMS");
     }
 
     public string Path { get; }
@@ -67,18 +86,22 @@ internal sealed class Field
     public bool IsShifted { get; private set; }
 
     public FieldAtom? Find(string name) =>
-        Atoms.Find(atom => atom.Name == name) ?? (Atoms.FindAll(atom => atom.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is [var only] ? only : null);
+        Atoms.Find(atom => atom.Name == name)
+        ?? (Atoms.FindAll(atom => atom.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is [var only] ? only : null);
 
     /// <summary>The species that a field of a line names, in this file or in CONTROL.</summary>
     public FieldAtom AtomAt(LineReader lines, int field) =>
-        Find(lines.Word(field, "a species")) ?? throw lines.Error($"species {Wording.Quote(lines[field])} is not among the ATOMS of {Path}");
+        Find(lines.Word(field, "a species"))
+        ?? throw lines.Error($"species {Wording.Quote(lines[field])} is not among the ATOMS of {Path}");
 
     private static FieldUnit ReadUnit(LineReader lines) =>
-        Units.GetValueOrDefault(lines.Word(1, "the unit")) ?? throw lines.Error($"the unit must be {Wording.List(Units.Keys, "or")}, not {Wording.Quote(lines[1])}");
+        Units.GetValueOrDefault(lines.Word(1, "the unit"))
+        ?? throw lines.Error($"the unit must be {Wording.List(Units.Keys, "or")}, not {Wording.Quote(lines[1])}");
 
     private static void ReadConfigurations(LineReader lines)
     {
-        if (lines.Whole(1, "the number of configurations") != 1) throw lines.Error("NCONFIGS other than 1 (the Gibbs ensemble) is not supported: a chain has one box");
+        if (lines.Whole(1, "the number of configurations") != 1)
+            throw lines.Error("NCONFIGS other than 1 (the Gibbs ensemble) is not supported: a chain has one box");
     }
 
     private bool IsAtom(LineReader lines, int field) => Find(lines[field].ToString()) is not null;
@@ -89,8 +112,10 @@ internal sealed class Field
         {
             lines.Expect("an atom type");
             var atom = new FieldAtom(lines[0].ToString(), lines.Real(2, "the mass"), lines.Real(3, "the charge"));
-            if (Atoms.Exists(other => other.Name == atom.Name)) throw lines.Error($"{Wording.Quote(atom.Name)} is declared twice; species of different kinds need different names");
-            if (lines.StartsWith(1, "m")) throw lines.Error($"{Wording.Quote(atom.Name)} is of kind metal; metal potentials are not supported");
+            if (Atoms.Exists(other => other.Name == atom.Name))
+                throw lines.Error($"{Wording.Quote(atom.Name)} is declared twice; species of different kinds need different names");
+            if (lines.StartsWith(1, "m"))
+                throw lines.Error($"{Wording.Quote(atom.Name)} is of kind metal; metal potentials are not supported");
             Atoms.Add(atom);
         }
     }
@@ -102,12 +127,16 @@ internal sealed class Field
         (int Line, string Name)? molecule = null;
         for (lines.Expect("FINISH"); !lines.Is(0, "FINISH"); lines.Expect("FINISH"))
         {
-            if (lines.Is(0, "RIGID")) throw lines.Error($"{name} is RIGID, and rigid molecules are not supported: every ion moves on its own");
+            if (lines.Is(0, "RIGID"))
+                throw lines.Error($"{name} is RIGID, and rigid molecules are not supported: every ion moves on its own");
             if (lines.Is(0, "ATOMS"))
             {
-                int line = lines.Number, atoms = lines.RowCount(1, "atoms");
-                if (atoms > 1) molecule ??= (line, name);
-                for (; atoms > 0; atoms--) lines.Expect("an atom of the molecule");
+                int line = lines.Number,
+                    atoms = lines.RowCount(1, "atoms");
+                if (atoms > 1)
+                    molecule ??= (line, name);
+                for (; atoms > 0; atoms--)
+                    lines.Expect("an atom of the molecule");
             }
             else if (lines.Count == 1 && !lines.StartsWith(0, "EXCL"))
             {
@@ -115,28 +144,52 @@ internal sealed class Field
             }
             else if (!lines.StartsWith(0, "MAXATOM"))
             {
-                throw lines.Error($"{Wording.Quote(lines[0])} in molecule {name} is not supported: a job has no terms within molecules");
+                throw lines.Error(
+                    $"{Wording.Quote(lines[0])} in molecule {name} is not supported: a job has no terms within molecules"
+                );
             }
         }
 
-        if (molecule is { } first) throw lines.ErrorAt(first.Line, $"{first.Name} is a molecule with a shape, and molecules are not supported; a set of free ions is declared with MAXATOM");
+        if (molecule is { } first)
+            throw lines.ErrorAt(
+                first.Line,
+                $"{first.Name} is a molecule with a shape, and molecules are not supported; a set of free ions is declared with MAXATOM"
+            );
     }
 
     private void ReadPairs(LineReader lines)
     {
         IsShifted = lines.Is(2, "shift");
-        if (lines.Count > (IsShifted ? 3 : 2)) throw lines.Error($"the VDW option {Wording.Quote(lines[lines.Count - 1])} is not supported");
+        if (lines.Count > (IsShifted ? 3 : 2))
+            throw lines.Error($"the VDW option {Wording.Quote(lines[lines.Count - 1])} is not supported");
         for (int left = lines.RowCount(1, "pairs"); left > 0; left--)
         {
             lines.Expect("a pair potential");
-            if (lines.Count < 3) throw lines.Error("fewer pairs follow than VDW announces; correct the count");
-            string first = AtomAt(lines, 0).Name, second = AtomAt(lines, 2).Name, form = lines.Word(4, "the form").ToLowerInvariant();
+            if (lines.Count < 3)
+                throw lines.Error("fewer pairs follow than VDW announces; correct the count");
+            string first = AtomAt(lines, 0).Name,
+                second = AtomAt(lines, 2).Name,
+                form = lines.Word(4, "the form").ToLowerInvariant();
             if (!ParameterCounts.TryGetValue(form, out int count))
-                throw lines.Error($"the pair form {Wording.Quote(form)} is not supported; it must be {Wording.List(ParameterCounts.Keys, "or")}");
-            if (lines.Count != 5 + count) throw lines.Error($"{form} takes {count} parameters, not {lines.Count - 5}");
-            if (Pairs.Find(other => (other.First, other.Second) == (first, second) || (other.First, other.Second) == (second, first)) is { } twin)
+                throw lines.Error(
+                    $"the pair form {Wording.Quote(form)} is not supported; it must be {Wording.List(ParameterCounts.Keys, "or")}"
+                );
+            if (lines.Count != 5 + count)
+                throw lines.Error($"{form} takes {count} parameters, not {lines.Count - 5}");
+            if (
+                Pairs.Find(other => (other.First, other.Second) == (first, second) || (other.First, other.Second) == (second, first)) is
+                { } twin
+            )
                 throw lines.Error($"this pair already has a potential on line {twin.Line}, and two for one pair are not supported");
-            Pairs.Add(new FieldPair(first, second, form, [.. Enumerable.Range(5, count).Select(field => lines.Real(field, "a parameter"))], lines.Number));
+            Pairs.Add(
+                new FieldPair(
+                    first,
+                    second,
+                    form,
+                    [.. Enumerable.Range(5, count).Select(field => lines.Real(field, "a parameter"))],
+                    lines.Number
+                )
+            );
         }
     }
 }

@@ -16,14 +16,21 @@ internal sealed class PairTranslation(Field forces, string tableStem, List<strin
     public List<(string Path, string Text)> Tables { get; } = [];
 
     /// <summary>A job shifts all pairs or none.</summary>
-    public bool ShiftsAll => forces.IsShifted || (forces.Pairs.Exists(pair => pair.Form == "slj") && forces.Pairs.TrueForAll(pair => pair.Form is "slj" or "hs"));
+    public bool ShiftsAll =>
+        forces.IsShifted
+        || (forces.Pairs.Exists(pair => pair.Form == "slj") && forces.Pairs.TrueForAll(pair => pair.Form is "slj" or "hs"));
 
     /// <summary>The keys of the pair's table, after its species.</summary>
     public string[] KeysOf(FieldPair pair)
     {
         if (pair is { Form: "lj" or "slj", Parameters: [> 0, var size] } && size > forces.Cutoff)
-            Warn($"{forces.Path}: CUTOFF, {forces.Cutoff} Å, is less than a sigma of {size} Å, so the potential is cut off within its repulsive wall.");
-        if (pair.Form == "bhm") Warn($"{forces.Path}: bhm parameters were taken in DL_POLY's order, A B sigma C D. Compare the starting energy with DL_MONTE's.");
+            Warn(
+                $"{forces.Path}: CUTOFF, {forces.Cutoff} Å, is less than a sigma of {size} Å, so the potential is cut off within its repulsive wall."
+            );
+        if (pair.Form == "bhm")
+            Warn(
+                $"{forces.Path}: bhm parameters were taken in DL_POLY's order, A B sigma C D. Compare the starting energy with DL_MONTE's."
+            );
 
         return (pair.Form, pair.Parameters) switch
         {
@@ -33,11 +40,26 @@ internal sealed class PairTranslation(Field forces, string tableStem, List<strin
                 : Table(pair, r => 4 * epsilon * (Math.Pow(sigma / r, 12) - Math.Pow(sigma / r, 6))),
             ("12-6", [> 0 and var a, > 0 and var b]) => LennardJones(b * b / (4 * a), Math.Pow(a / b, 1.0 / 6)),
             ("12-6", [var a, var b]) => Table(pair, r => a / Math.Pow(r, 12) - b / Math.Pow(r, 6)),
-            ("nm", [var depth, var n, var m, > 0 and var well]) when n != m => Table(pair, r => depth / (n - m) * (m * Math.Pow(well / r, n) - n * Math.Pow(well / r, m))),
+            ("nm", [var depth, var n, var m, > 0 and var well]) when n != m => Table(pair, r =>
+                depth / (n - m) * (m * Math.Pow(well / r, n) - n * Math.Pow(well / r, m))
+            ),
             // Files write rho = 0 where there is no repulsion.
-            ("buck", [>= 0 and var a, var rho, var c]) when rho > 0 || a == 0 => [Form("buckingham"), Energy("a", a), Length("rho", rho > 0 ? rho : 1), Energy("c", c, " Å^6")],
+            ("buck", [>= 0 and var a, var rho, var c]) when rho > 0 || a == 0 =>
+            [
+                Form("buckingham"),
+                Energy("a", a),
+                Length("rho", rho > 0 ? rho : 1),
+                Energy("c", c, " Å^6"),
+            ],
             ("bhm", [>= 0 and var a, > 0 and var b, >= 0 and var sigma, var c, var d]) =>
-                [Form("born-mayer-huggins"), Energy("a", a), Length("rho", 1 / b), Length("sigma", sigma), Energy("c", c, " Å^6"), Energy("d", d, " Å^8")],
+            [
+                Form("born-mayer-huggins"),
+                Energy("a", a),
+                Length("rho", 1 / b),
+                Length("sigma", sigma),
+                Energy("c", c, " Å^6"),
+                Energy("d", d, " Å^8"),
+            ],
             _ => throw Unphysical(pair),
         };
     }
@@ -46,32 +68,46 @@ internal sealed class PairTranslation(Field forces, string tableStem, List<strin
 
     private static string Length(string key, double value) => $"{key} = {Numbers.Exact(value)}";
 
-    private string[] LennardJones(double epsilon, double sigma) => [Form("lennard-jones"), Energy("epsilon", epsilon), Length("sigma", sigma)];
+    private string[] LennardJones(double epsilon, double sigma) =>
+        [Form("lennard-jones"), Energy("epsilon", epsilon), Length("sigma", sigma)];
 
     private string Energy(string key, double value, string lengthUnit = "") =>
-        forces.Unit.JobUnit == "eV" ? $"{key} = {Numbers.Exact(value)}" : $"{key} = \"{Numbers.Exact(value * forces.Unit.Multiple)} {forces.Unit.JobUnit}{lengthUnit}\"";
+        forces.Unit.JobUnit == "eV"
+            ? $"{key} = {Numbers.Exact(value)}"
+            : $"{key} = \"{Numbers.Exact(value * forces.Unit.Multiple)} {forces.Unit.JobUnit}{lengthUnit}\"";
 
     private string[] Table(FieldPair pair, Func<double, double> energy)
     {
-        double scale = forces.Unit.InElectronVolts, shift = pair.Form == "slj" ? energy(forces.Cutoff) : 0, first = 0.5 * forces.Cutoff;
-        while (first > Constants.ClosestApproach && Math.Abs(scale * energy(first)) < TableTop) first *= 0.98;
+        double scale = forces.Unit.InElectronVolts,
+            shift = pair.Form == "slj" ? energy(forces.Cutoff) : 0,
+            first = 0.5 * forces.Cutoff;
+        while (first > Constants.ClosestApproach && Math.Abs(scale * energy(first)) < TableTop)
+            first *= 0.98;
 
         var text = new StringBuilder($"# Line {pair.Line} of FIELD ({pair.Form}): distance in Å, energy in eV\n");
         for (int row = 0; row <= TableRows; row++)
         {
             // Rows in geometric progression follow a power law equally well everywhere.
-            double distance = forces.Cutoff * Math.Pow(first / forces.Cutoff, 1 - (double)row / TableRows), value = scale * (energy(distance) - shift);
-            text.Append(Numbers.Exact(distance)).Append(' ').Append(double.IsFinite(value) ? Numbers.Exact(value) : throw Unphysical(pair)).Append('\n');
+            double distance = forces.Cutoff * Math.Pow(first / forces.Cutoff, 1 - (double)row / TableRows),
+                value = scale * (energy(distance) - shift);
+            text.Append(Numbers.Exact(distance))
+                .Append(' ')
+                .Append(double.IsFinite(value) ? Numbers.Exact(value) : throw Unphysical(pair))
+                .Append('\n');
         }
 
         Tables.Add(($"{tableStem}-pair-{forces.Pairs.IndexOf(pair)}.table", text.ToString()));
         return [Form("table"), $"file = {TomlText.String(Path.GetFileName(Tables[^1].Path))}"];
     }
 
-    private BadInputException Unphysical(FieldPair pair) => new($"{forces.Path}:{pair.Line}: these {pair.Form} parameters make no physical potential; see whether a sign or their order is wrong");
+    private BadInputException Unphysical(FieldPair pair) =>
+        new(
+            $"{forces.Path}:{pair.Line}: these {pair.Form} parameters make no physical potential; see whether a sign or their order is wrong"
+        );
 
     private void Warn(string text)
     {
-        if (!warnings.Contains(text)) warnings.Add(text);
+        if (!warnings.Contains(text))
+            warnings.Add(text);
     }
 }

@@ -9,7 +9,8 @@ internal sealed record ArrayShape(string Name, bool IsInteger, int Length, int C
 
     public long Bytes => (long)Length * BytesPerValue;
 
-    public static ArrayShape Of(SnapshotArray array) => new(array.Name, array.Values is long[], array.Values.Length, array.Columns, array.Unit);
+    public static ArrayShape Of(SnapshotArray array) =>
+        new(array.Name, array.Values is long[], array.Values.Length, array.Columns, array.Unit);
 
     public SnapshotArray Allocate() => new(Name, IsInteger ? new long[Length] : new double[Length], Columns, Unit);
 }

@@ -31,8 +31,10 @@ internal sealed class Hdf5Reader : IDisposable
         foreach ((NativeDataset dataset, ArrayShape shape) in Walk(group, prefix))
         {
             SnapshotArray array = shape.Allocate();
-            if (array.Values is long[] { Length: > 0 } integers) dataset.Read(integers.AsSpan(), memoryDims: dataset.Space.Dimensions);
-            if (array.Values is double[] { Length: > 0 } doubles) dataset.Read(doubles.AsSpan(), memoryDims: dataset.Space.Dimensions);
+            if (array.Values is long[] { Length: > 0 } integers)
+                dataset.Read(integers.AsSpan(), memoryDims: dataset.Space.Dimensions);
+            if (array.Values is double[] { Length: > 0 } doubles)
+                dataset.Read(doubles.AsSpan(), memoryDims: dataset.Space.Dimensions);
             snapshot.Add(array);
         }
         return snapshot;
@@ -49,9 +51,13 @@ internal sealed class Hdf5Reader : IDisposable
     }
 
     private static IEnumerable<(NativeDataset, ArrayShape)> Walk(IH5Group group, string prefix) =>
-        group.Children().SelectMany(child => child is NativeDataset dataset
-            ? [(dataset, ShapeOf(dataset, prefix + child.Name))]
-            : Walk((IH5Group)child, $"{prefix}{child.Name}/"));
+        group
+            .Children()
+            .SelectMany(child =>
+                child is NativeDataset dataset
+                    ? [(dataset, ShapeOf(dataset, prefix + child.Name))]
+                    : Walk((IH5Group)child, $"{prefix}{child.Name}/")
+            );
 
     private static ArrayShape ShapeOf(NativeDataset dataset, string name)
     {
@@ -64,7 +70,8 @@ internal sealed class Hdf5Reader : IDisposable
     // PureHDF decodes all of a group's links for each look-up, which would take quadratic time over a thousand chains.
     private IH5Object Find(string path)
     {
-        if (path.Length == 0) return _file;
+        if (path.Length == 0)
+            return _file;
         int slash = path.LastIndexOf('/');
         string parent = path[..Math.Max(slash, 0)];
         if (!_children.TryGetValue(parent, out Dictionary<string, IH5Object>? children))

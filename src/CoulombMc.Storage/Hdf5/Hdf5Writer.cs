@@ -22,14 +22,16 @@ internal sealed class Hdf5Writer
 
     public void Add(string path, string[] lines) => Place(path, lines);
 
-    public void Add(string group, Snapshot arrays) => _atHand.AddRange(arrays.Arrays.Select(array => (Declare(group, ArrayShape.Of(array)), array)));
+    public void Add(string group, Snapshot arrays) =>
+        _atHand.AddRange(arrays.Arrays.Select(array => (Declare(group, ArrayShape.Of(array)), array)));
 
     /// <summary>Declares an array whose values come later.</summary>
     public DeclaredArray Declare(string group, ArrayShape shape)
     {
         ulong[] dimensions = shape.Columns == 1 ? [(ulong)shape.Length] : [(ulong)(shape.Length / shape.Columns), (ulong)shape.Columns];
         H5Dataset dataset = shape.IsInteger ? new H5Dataset<long[]>(dimensions) : new H5Dataset<double[]>(dimensions);
-        if (shape.Unit.Length > 0) dataset.Attributes[Hdf5Reader.UnitAttribute] = shape.Unit;
+        if (shape.Unit.Length > 0)
+            dataset.Attributes[Hdf5Reader.UnitAttribute] = shape.Unit;
         Place($"{group}/{shape.Name}", dataset);
         return new DeclaredArray(shape, dataset);
     }
@@ -37,16 +39,24 @@ internal sealed class Hdf5Writer
     /// <summary>Writes the file. <paramref name="fill"/> supplies the declared arrays through <see cref="Write"/>.</summary>
     public void Save(Stream stream, Action fill)
     {
-        using (H5NativeWriter writer = _root.BeginWrite(stream, new H5WriteOptions(UserBlockSize: Seal.Length, PreferCompactDatasetLayout: false)))
+        using (
+            H5NativeWriter writer = _root.BeginWrite(
+                stream,
+                new H5WriteOptions(UserBlockSize: Seal.Length, PreferCompactDatasetLayout: false)
+            )
+        )
         {
             _open = (writer, stream);
-            foreach ((DeclaredArray place, SnapshotArray array) in _atHand) Write(place, 0, array.Bytes());
+            foreach ((DeclaredArray place, SnapshotArray array) in _atHand)
+                Write(place, 0, array.Bytes());
             fill();
         }
         Seal.Apply(stream);
     }
 
-    /// <summary>Writes values of an array from this index on. The pieces of one array must follow each other directly, from index 0.</summary>
+    /// <summary>
+    /// Writes values of an array from this index on. The pieces of one array must follow each other directly, from index 0.
+    /// </summary>
     public void Write(DeclaredArray array, int index, ReadOnlySpan<byte> values)
     {
         // PureHDF seeks for every row of a selection, at a system call for each ion. The dataset is contiguous,
@@ -54,8 +64,10 @@ internal sealed class Hdf5Writer
         if (index == 0 && !values.IsEmpty)
         {
             HyperslabSelection first = array.Shape.Columns == 1 ? new(0, 1) : new(2, [0, 0], [1, 1]);
-            if (array.Dataset is H5Dataset<long[]> integers) _open.Writer.Write(integers, [MemoryMarshal.Read<long>(values)], fileSelection: first);
-            else _open.Writer.Write((H5Dataset<double[]>)array.Dataset, [MemoryMarshal.Read<double>(values)], fileSelection: first);
+            if (array.Dataset is H5Dataset<long[]> integers)
+                _open.Writer.Write(integers, [MemoryMarshal.Read<long>(values)], fileSelection: first);
+            else
+                _open.Writer.Write((H5Dataset<double[]>)array.Dataset, [MemoryMarshal.Read<double>(values)], fileSelection: first);
             values = values[ArrayShape.BytesPerValue..];
         }
         _open.Stream.Write(values);
@@ -72,7 +84,8 @@ internal sealed class Hdf5Writer
         H5Group group = _root;
         foreach (string name in path.Split('/', StringSplitOptions.RemoveEmptyEntries))
         {
-            if (!group.TryGetValue(name, out object? child)) group[name] = child = new H5Group();
+            if (!group.TryGetValue(name, out object? child))
+                group[name] = child = new H5Group();
             group = (H5Group)child;
         }
         return group;

@@ -20,7 +20,8 @@ internal static class Seal
 
     public static bool IsIntact(Stream file)
     {
-        if (file.Length <= Length) return false;
+        if (file.Length <= Length)
+            return false;
         byte[] stored = new byte[Length];
         file.Position = 0;
         file.ReadExactly(stored);

@@ -22,9 +22,15 @@ internal sealed class BoxBinding(Vec3? edges, bool isPeriodic, bool statesBounda
         for (int i = 0; i < ions.Length; i++)
         {
             var fractional = Fractional(box, ions[i].Position);
-            if (isPeriodic) fractional = Box.Wrap(fractional);
-            else if (IsInside(fractional)) fractional = new Vec3(Math.Clamp(fractional.X, 0, 1), Math.Clamp(fractional.Y, 0, 1), Math.Clamp(fractional.Z, 0, 1));
-            else throw structure.ErrorAt(i, "this ion lies outside the box, which in free space is a hard wall; give a larger system.box");
+            if (isPeriodic)
+                fractional = Box.Wrap(fractional);
+            else if (IsInside(fractional))
+                fractional = new Vec3(Math.Clamp(fractional.X, 0, 1), Math.Clamp(fractional.Y, 0, 1), Math.Clamp(fractional.Z, 0, 1));
+            else
+                throw structure.ErrorAt(
+                    i,
+                    "this ion lies outside the box, which in free space is a hard wall; give a larger system.box"
+                );
             ions[i] = ions[i] with { Position = fractional };
         }
 
@@ -34,11 +40,20 @@ internal sealed class BoxBinding(Vec3? edges, bool isPeriodic, bool statesBounda
     private Box PeriodicCell(Structure structure)
     {
         if (structure.Cell is not { } cell)
-            return Box.Orthorhombic(edges ?? throw entry.Error($"{structure.Path} has no cell; set system.box = [x, y, z], or system.boundary = \"free\" for a cluster"));
+            return Box.Orthorhombic(
+                edges
+                    ?? throw entry.Error(
+                        $"{structure.Path} has no cell; set system.box = [x, y, z], or system.boundary = \"free\" for a cluster"
+                    )
+            );
         if (edges is { } given && !(cell.IsOrthorhombic && (given - cell.Lengths).Length <= 1e-6 * given.Length))
-            throw entry.Error($"system.box differs from the cell in {structure.Path} ({cell.Lengths.X} × {cell.Lengths.Y} × {cell.Lengths.Z} Å); remove system.box");
+            throw entry.Error(
+                $"system.box differs from the cell in {structure.Path} ({cell.Lengths.X} × {cell.Lengths.Y} × {cell.Lengths.Z} Å); remove system.box"
+            );
         if (!cell.IsPeriodic && !statesBoundary)
-            throw entry.Error($"{structure.Path} says that its cell is not periodic in every direction; set system.boundary to \"periodic\" or \"free\"");
+            throw entry.Error(
+                $"{structure.Path} says that its cell is not periodic in every direction; set system.boundary to \"periodic\" or \"free\""
+            );
         return new Box(cell.A, cell.B, cell.C, isPeriodic: true, cell.Origin);
     }
 
@@ -48,30 +63,43 @@ internal sealed class BoxBinding(Vec3? edges, bool isPeriodic, bool statesBounda
         var shape = edges is { } given ? Box.Orthorhombic(given, origin: structure.Cell?.Origin ?? default) : structure.Cell;
         if (shape is null)
         {
-            if (isPerChain) throw entry.Error("every chain needs the same walls, and these structures have no cell; set system.box");
+            if (isPerChain)
+                throw entry.Error("every chain needs the same walls, and these structures have no cell; set system.box");
             var around = structure.Bounds();
             double edge = around.Lengths.Max;
-            return Box.Orthorhombic(new Vec3(edge, edge, edge), isPeriodic: false, around.Origin - 0.5 * (new Vec3(edge, edge, edge) - around.Lengths));
+            return Box.Orthorhombic(
+                new Vec3(edge, edge, edge),
+                isPeriodic: false,
+                around.Origin - 0.5 * (new Vec3(edge, edge, edge) - around.Lengths)
+            );
         }
 
         var half = shape.CartesianVector(new Vec3(0.5, 0.5, 0.5));
         var bounds = structure.Bounds();
         Vec3[] origins = [shape.Origin, -1 * half, bounds.Origin + 0.5 * bounds.Lengths - half];
         Box[] boxes = [.. origins.Select(origin => new Box(shape.A, shape.B, shape.C, isPeriodic: false, origin))];
-        return Array.Find(boxes, box => Array.TrueForAll(structure.Ions, ion => IsInside(box.FractionalPoint(ion.Position)))) ?? boxes[0];
+        return Array.Find(boxes, box => Array.TrueForAll(structure.Ions, ion => IsInside(box.FractionalPoint(ion.Position))))
+            ?? boxes[0];
     }
 
     private static bool IsInside(Vec3 fractional) => fractional.Min >= -Rounding && fractional.Max <= 1 + Rounding;
 
     /// <summary>Where the box allows, the fractional position that gives back exactly these Cartesian coordinates.</summary>
-    public static Vec3 Fractional(Box box, Vec3 point) => box.IsOrthorhombic
-        ? new Vec3(Fraction(point.X, box.Origin.X, box.A.X), Fraction(point.Y, box.Origin.Y, box.B.Y), Fraction(point.Z, box.Origin.Z, box.C.Z))
-        : box.FractionalPoint(point);
+    public static Vec3 Fractional(Box box, Vec3 point) =>
+        box.IsOrthorhombic
+            ? new Vec3(
+                Fraction(point.X, box.Origin.X, box.A.X),
+                Fraction(point.Y, box.Origin.Y, box.B.Y),
+                Fraction(point.Z, box.Origin.Z, box.C.Z)
+            )
+            : box.FractionalPoint(point);
 
     private static double Fraction(double coordinate, double origin, double edge)
     {
-        double fraction = (coordinate - origin) / edge, back = origin + fraction * edge;
-        if (back == coordinate) return fraction;
+        double fraction = (coordinate - origin) / edge,
+            back = origin + fraction * edge;
+        if (back == coordinate)
+            return fraction;
         double neighbour = back < coordinate ? Math.BitIncrement(fraction) : Math.BitDecrement(fraction);
         return origin + neighbour * edge == coordinate ? neighbour : fraction;
     }

@@ -8,15 +8,25 @@ namespace CoulombMc.Storage.Jobs;
 /// <summary>Hashes of what files mean. Checkpoints store them, so what goes into one must never change.</summary>
 internal static class Fingerprints
 {
-    public static string Of(PairTable table) => Name(SHA256.HashData(MemoryMarshal.AsBytes<double>([.. table.Distances, .. table.Energies])));
+    public static string Of(PairTable table) =>
+        Name(SHA256.HashData(MemoryMarshal.AsBytes<double>([.. table.Distances, .. table.Energies])));
 
     public static string Of(IEnumerable<byte[]> hashes) => Name(SHA256.HashData([.. hashes.SelectMany(hash => hash)]));
 
     public static byte[] HashOf(Box? cell, ReadOnlySpan<Ion> ions)
     {
-        const int Batch = 1024, Numbers = 5;
+        const int Batch = 1024,
+            Numbers = 5;
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        if (cell is not null) hash.AppendData(MemoryMarshal.AsBytes<Vec3>([cell.A + default(Vec3), cell.B + default(Vec3), cell.C + default(Vec3), cell.Origin + default(Vec3)]));
+        if (cell is not null)
+            hash.AppendData(
+                MemoryMarshal.AsBytes<Vec3>([
+                    cell.A + default(Vec3),
+                    cell.B + default(Vec3),
+                    cell.C + default(Vec3),
+                    cell.Origin + default(Vec3),
+                ])
+            );
         double[] numbers = new double[Batch * Numbers];
         for (int first = 0; first < ions.Length; first += Batch)
         {
@@ -24,7 +34,9 @@ internal static class Fingerprints
             foreach (ref readonly var ion in ions.Slice(first, Math.Min(Batch, ions.Length - first)))
             {
                 // Adding zero turns −0 into 0.
-                foreach (double number in (ReadOnlySpan<double>)[ion.Position.X, ion.Position.Y, ion.Position.Z, ion.Charge, ion.Species])
+                foreach (
+                    double number in (ReadOnlySpan<double>)[ion.Position.X, ion.Position.Y, ion.Position.Z, ion.Charge, ion.Species]
+                )
                     numbers[filled++] = number + 0.0;
             }
 

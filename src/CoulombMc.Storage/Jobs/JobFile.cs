@@ -33,7 +33,9 @@ internal sealed class JobFile
     /// <summary>Null where the start is a lattice or random.</summary>
     public StructureFile? Structure { get; }
 
-    /// <summary>The job with its overrides and defaults, in the program's units and with absolute paths. It reads back to the same job.</summary>
+    /// <summary>
+    /// The job with its overrides and defaults, in the program's units and with absolute paths. It reads back to the same job.
+    /// </summary>
     public string ResolvedToml => TomlText.Document(_root);
 
     /// <param name="path">The job file.</param>
@@ -42,7 +44,8 @@ internal sealed class JobFile
     public static JobFile Load(string path, IReadOnlyList<string> overrides, JobPurpose purpose)
     {
         var root = TomlReader.ReadFile(path);
-        foreach (string assignment in overrides) Overrides.Apply(root, assignment, JobSections.Lists);
+        foreach (string assignment in overrides)
+            Overrides.Apply(root, assignment, JobSections.Lists);
         root.Name("");
         return new JobFile(path, root, purpose);
     }
@@ -66,7 +69,10 @@ internal sealed class JobFile
     /// <param name="chains">How many structures a path with "{chain}" stands for.</param>
     public SortedDictionary<string, string> ResolvedValues(int chains)
     {
-        var values = new SortedDictionary<string, string>(StringComparer.Ordinal) { ["species"] = TomlText.List(Job.Species.Select(species => TomlText.String(species.Name))) };
+        var values = new SortedDictionary<string, string>(StringComparer.Ordinal)
+        {
+            ["species"] = TomlText.List(Job.Species.Select(species => TomlText.String(species.Name))),
+        };
         foreach (var entry in Entries(_root).Where(entry => !HoldsKeys(entry)))
             values[entry.Path] = entry.Fingerprint?.Invoke(chains) ?? TomlText.Inline(entry);
         return values;
@@ -77,9 +83,17 @@ internal sealed class JobFile
 
     /// <summary>Where a key such as <c>move[0].kind</c> was given, or else the nearest table around it.</summary>
     public string PlaceOf(string key) =>
-        Entries(_root).Last(entry => entry.Path == "" || key == entry.Path || key.StartsWith(entry.Path + ".", StringComparison.Ordinal) || key.StartsWith(entry.Path + "[", StringComparison.Ordinal)).Origin.Place;
+        Entries(_root)
+            .Last(entry =>
+                entry.Path == ""
+                || key == entry.Path
+                || key.StartsWith(entry.Path + ".", StringComparison.Ordinal)
+                || key.StartsWith(entry.Path + "[", StringComparison.Ordinal)
+            )
+            .Origin.Place;
 
-    private static bool HoldsKeys(Entry entry) => entry.Resolved is null && (entry.Table is not null || (entry.Items?.All(item => item.Table is not null) ?? false));
+    private static bool HoldsKeys(Entry entry) =>
+        entry.Resolved is null && (entry.Table is not null || (entry.Items?.All(item => item.Table is not null) ?? false));
 
     private static IEnumerable<Entry> Entries(Entry entry) =>
         HoldsKeys(entry) ? (entry.Items ?? [.. entry.Table!.Values]).SelectMany(Entries).Prepend(entry) : [entry];

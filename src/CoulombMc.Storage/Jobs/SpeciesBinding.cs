@@ -26,8 +26,14 @@ internal sealed class SpeciesBinding(IReadOnlyList<DeclaredSpecies> declared, bo
         for (int i = 0; i < ions.Length; i++)
         {
             int index = speciesOfType[ions[i].Species] ??= SpeciesOf(structure, i);
-            double charge = _species[index].Charge ?? (hasCharges ? ions[i].Charge : needsCharges ? throw NoCharge(structure, index) : 0);
-            if (hasCharges && Math.Abs(charge - ions[i].Charge) > ChargeRounding * Math.Max(1, Math.Abs(charge))) throw Disagreement(structure, i, index);
+            double charge = _species[index].Charge
+                ?? (
+                    hasCharges ? ions[i].Charge
+                    : needsCharges ? throw NoCharge(structure, index)
+                    : 0
+                );
+            if (hasCharges && Math.Abs(charge - ions[i].Charge) > ChargeRounding * Math.Max(1, Math.Abs(charge)))
+                throw Disagreement(structure, i, index);
             ions[i] = ions[i] with { Species = index, Charge = charge };
         }
     }
@@ -35,24 +41,43 @@ internal sealed class SpeciesBinding(IReadOnlyList<DeclaredSpecies> declared, bo
     private int SpeciesOf(Structure structure, int ion)
     {
         var type = structure.Types[structure.Ions[ion].Species];
-        if (type.Number is null) return SpeciesValues.Find(type.Name, _species) ?? throw structure.ErrorAt(ion, SpeciesValues.Undeclared(type.Name, _species));
+        if (type.Number is null)
+            return SpeciesValues.Find(type.Name, _species)
+                ?? throw structure.ErrorAt(ion, SpeciesValues.Undeclared(type.Name, _species));
 
         int[] all = [.. Enumerable.Range(0, Count)];
-        if (Array.FindAll(all, index => declared[index].TypeNumber == type.Number) is [var numbered]) return numbered;
-        if (SpeciesValues.Find(type.Name, _species) is { } named && declared[named].TypeNumber is null) return named;
-        if (Elements.OnlyOneWeighing(type.Mass, declared.Where(each => each.TypeNumber is null), each => each.Species.Mass) is { } weighed) return Array.IndexOf(_species, weighed.Species);
+        if (Array.FindAll(all, index => declared[index].TypeNumber == type.Number) is [var numbered])
+            return numbered;
+        if (SpeciesValues.Find(type.Name, _species) is { } named && declared[named].TypeNumber is null)
+            return named;
+        if (
+            Elements.OnlyOneWeighing(type.Mass, declared.Where(each => each.TypeNumber is null), each => each.Species.Mass) is
+            { } weighed
+        )
+            return Array.IndexOf(_species, weighed.Species);
         string known = type.Name == $"{type.Number}" ? "" : $" ({Wording.Printable(type.Name)})";
-        throw structure.ErrorAt(ion, $"atom type {type.Number}{known} is not a declared species; add type = {type.Number} to its [species.NAME] table in the job");
+        throw structure.ErrorAt(
+            ion,
+            $"atom type {type.Number}{known} is not a declared species; add type = {type.Number} to its [species.NAME] table in the job"
+        );
     }
 
     private BadInputException NoCharge(Structure structure, int index)
     {
-        string cause = ignoresFileCharges ? "ignore_file_charges is set" : structure.HasCharges ? $"all charges in {structure.Path} are zero" : $"{structure.Path} holds no charges";
-        return declared[index].Entry.Error($"{_species[index].Name} has no charge, and {cause}; set {declared[index].Entry.PathOf("charge")}, to 0 if it is neutral");
+        string cause =
+            ignoresFileCharges ? "ignore_file_charges is set"
+            : structure.HasCharges ? $"all charges in {structure.Path} are zero"
+            : $"{structure.Path} holds no charges";
+        return declared[index]
+            .Entry.Error(
+                $"{_species[index].Name} has no charge, and {cause}; set {declared[index].Entry.PathOf("charge")}, to 0 if it is neutral"
+            );
     }
 
-    private BadInputException Disagreement(Structure structure, int ion, int index) => structure.ErrorAt(
-        ion,
-        $"this {_species[index].Name} has charge {structure.Ions[ion].Charge}, but {declared[index].Entry.Origin.Place} gives it {_species[index].Charge}; " +
-        "remove the job's charge to use the file's, or set system.ignore_file_charges = true to use the job's");
+    private BadInputException Disagreement(Structure structure, int ion, int index) =>
+        structure.ErrorAt(
+            ion,
+            $"this {_species[index].Name} has charge {structure.Ions[ion].Charge}, but {declared[index].Entry.Origin.Place} gives it {_species[index].Charge}; "
+                + "remove the job's charge to use the file's, or set system.ignore_file_charges = true to use the job's"
+        );
 }

@@ -14,7 +14,8 @@ internal sealed class StructureFile(string path, int? frame, SpeciesBinding spec
     /// <summary>Whether a file that has been read holds several frames, of which the job chooses none.</summary>
     public bool HasUnchosenFrames { get; private set; }
 
-    public string? Note => HasUnchosenFrames ? "the structure file holds several frames; the first is used unless system.frame names another" : null;
+    public string? Note =>
+        HasUnchosenFrames ? "the structure file holds several frames; the first is used unless system.frame names another" : null;
 
     private bool IsPerChain => path.Contains(ChainMark, StringComparison.Ordinal);
 
@@ -25,7 +26,9 @@ internal sealed class StructureFile(string path, int? frame, SpeciesBinding spec
         var structure = Read(chain);
         HasUnchosenFrames |= frame is null && structure.HasMoreFrames;
         if (structure.Topology is var (what, line))
-            throw new BadInputException($"{structure.Path}:{line}: the file has {what}, and molecules are not supported; to let its atoms move as free ions, convert it to XYZ");
+            throw new BadInputException(
+                $"{structure.Path}:{line}: the file has {what}, and molecules are not supported; to let its atoms move as free ions, convert it to XYZ"
+            );
 
         species.Bind(structure);
         _hashes.GetOrAdd(structure.Path, _ => Fingerprints.HashOf(structure.Cell, structure.Ions));
@@ -36,13 +39,15 @@ internal sealed class StructureFile(string path, int? frame, SpeciesBinding spec
     public Structure Read(int chain) => StructureFormats.ReadFrame(PathFor(path, chain), frame ?? 0);
 
     /// <summary>The file and line of an ion. A repeated structure lists its copies one after another.</summary>
-    public string Locate(int chain, int id) => Read(chain) is { Ions.Length: > 0 } structure ? structure.PlaceOf(id % structure.Ions.Length) : PathFor(path, chain);
+    public string Locate(int chain, int id) =>
+        Read(chain) is { Ions.Length: > 0 } structure ? structure.PlaceOf(id % structure.Ions.Length) : PathFor(path, chain);
 
     public string Fingerprint(int chains) => Fingerprints.Of(Enumerable.Range(0, IsPerChain ? chains : 1).Select(HashOf));
 
     private byte[] HashOf(int chain)
     {
-        if (!_hashes.ContainsKey(PathFor(path, chain))) Load(chain);
+        if (!_hashes.ContainsKey(PathFor(path, chain)))
+            Load(chain);
         return _hashes[PathFor(path, chain)];
     }
 }

@@ -30,15 +30,22 @@ internal sealed record RunStatus(string Host, double StepsPerSecond, double Seco
 
     /// <summary>Some cluster file systems keep locks within each host. There, this is the only sign of a live run.</summary>
     public static bool IsFreshFromAnotherHost(OutputFolder folder) =>
-        DateTime.UtcNow - File.GetLastWriteTimeUtc(folder.Status) < TimeSpan.FromSeconds(30) && TryRead(folder) is { } status && status.Host != Environment.MachineName;
+        DateTime.UtcNow - File.GetLastWriteTimeUtc(folder.Status) < TimeSpan.FromSeconds(30)
+        && TryRead(folder) is { } status
+        && status.Host != Environment.MachineName;
 
-    public double FractionDone() => Chains.Sum(chain => (double)chain.Steps) / Math.Max(1, Chains.Sum(chain => (double)chain.TotalSteps));
+    public double FractionDone() =>
+        Chains.Sum(chain => (double)chain.Steps) / Math.Max(1, Chains.Sum(chain => (double)chain.TotalSteps));
 
     public void TryWrite(OutputFolder folder)
     {
         try
         {
-            AtomicFile.Write(folder.Status, stream => JsonSerializer.Serialize(stream, this, StatusJson.Default.RunStatus), isDurable: false);
+            AtomicFile.Write(
+                folder.Status,
+                stream => JsonSerializer.Serialize(stream, this, StatusJson.Default.RunStatus),
+                isDurable: false
+            );
         }
         catch (IOException)
         {
@@ -53,13 +60,23 @@ internal sealed record ChainProgress(long Steps, long EquilibrationSteps, long T
 internal sealed record CurrentMean(string Name, string Unit, double Mean, double Error)
 {
     public static CurrentMean[] AllOf(Summary summary) =>
-        [.. summary.States[0].Observables.Select(observable => new CurrentMean(observable.Name, observable.Unit, observable.Estimate.Mean, observable.Estimate.Error))];
+        [
+            .. summary
+                .States[0]
+                .Observables.Select(observable => new CurrentMean(
+                    observable.Name,
+                    observable.Unit,
+                    observable.Estimate.Mean,
+                    observable.Estimate.Error
+                )),
+        ];
 }
 
 [JsonSourceGenerationOptions(
     NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
     RespectNullableAnnotations = true,
-    RespectRequiredConstructorParameters = true)]
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(RunStatus))]
 internal sealed partial class StatusJson : JsonSerializerContext;

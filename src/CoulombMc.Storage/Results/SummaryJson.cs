@@ -12,7 +12,12 @@ internal static class SummaryJson
 
     public static void Write(Stream stream, RunHeader header, Summary summary)
     {
-        using (var json = new Utf8JsonWriter(stream, new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        using (
+            var json = new Utf8JsonWriter(
+                stream,
+                new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        )
             json.Object(null, () => WriteRun(json, header, summary));
         stream.WriteByte((byte)'\n');
     }
@@ -42,22 +47,24 @@ internal static class SummaryJson
         {
             json.WriteNumber("round_trips", roundTrips);
             json.Array("states", summary.States, state => json.Object(null, () =>
-            {
-                WriteState(json, state);
-                json.Number("exchange_rate", state.ExchangeRate ?? double.NaN);
-            }));
+                {
+                    WriteState(json, state);
+                    json.Number("exchange_rate", state.ExchangeRate ?? double.NaN);
+                }));
         }
         json.Array("chains", summary.Chains, chain => json.Object(null, () =>
-        {
-            json.WriteNumber("chain", chain.Chain);
-            json.WriteNumber("steps", chain.Steps);
-            json.Number("energy", chain.Energy);
-            if (summary.States.Count > 1) json.Number("temperature", chain.Temperature);
-        }));
+            {
+                json.WriteNumber("chain", chain.Chain);
+                json.WriteNumber("steps", chain.Steps);
+                json.Number("energy", chain.Energy);
+                if (summary.States.Count > 1)
+                    json.Number("temperature", chain.Temperature);
+            }));
         json.Object("timings", () =>
         {
             json.Number("microseconds_per_step", header.Timings.MicrosecondsPerStep());
-            foreach ((string phase, double seconds) in header.Timings.Phases()) json.Number(phase, Math.Round(seconds, 6));
+            foreach ((string phase, double seconds) in header.Timings.Phases())
+                json.Number(phase, Math.Round(seconds, 6));
         });
     }
 
@@ -66,11 +73,13 @@ internal static class SummaryJson
         json.Number("temperature", state.Temperature);
         json.Object("acceptance", () =>
         {
-            foreach ((string move, double share) in state.Acceptance) json.Number(move, share);
+            foreach ((string move, double share) in state.Acceptance)
+                json.Number(move, share);
         });
         json.Object("observables", () =>
         {
-            foreach (Observable observable in state.Observables) json.Object(observable.Name, () => WriteObservable(json, observable));
+            foreach (Observable observable in state.Observables)
+                json.Object(observable.Name, () => WriteObservable(json, observable));
         });
     }
 
@@ -85,13 +94,16 @@ internal static class SummaryJson
 
     private static void Number(this Utf8JsonWriter json, string name, double value)
     {
-        if (double.IsFinite(value)) json.WriteNumber(name, value);
-        else json.WriteNull(name);
+        if (double.IsFinite(value))
+            json.WriteNumber(name, value);
+        else
+            json.WriteNull(name);
     }
 
     private static void Object(this Utf8JsonWriter json, string? name, Action writeMembers)
     {
-        if (name is not null) json.WritePropertyName(name);
+        if (name is not null)
+            json.WritePropertyName(name);
         json.WriteStartObject();
         writeMembers();
         json.WriteEndObject();
@@ -100,7 +112,8 @@ internal static class SummaryJson
     private static void Array<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> writeItem)
     {
         json.WriteStartArray(name);
-        foreach (T item in items) writeItem(item);
+        foreach (T item in items)
+            writeItem(item);
         json.WriteEndArray();
     }
 }

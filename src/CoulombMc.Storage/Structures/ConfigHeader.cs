@@ -12,9 +12,11 @@ internal static class ConfigHeader
     /// <summary>Moves past the title, which may be blank or look like anything, to the line of keys.</summary>
     public static bool FindKeys(LineReader lines)
     {
-        if (!lines.NextLine()) return false;
+        if (!lines.NextLine())
+            return false;
         bool titleMayFollow = lines.Count == 0;
-        if (!lines.Next()) return false;
+        if (!lines.Next())
+            return false;
         return IsKeys(lines) || (titleMayFollow && lines.Next() && IsKeys(lines));
     }
 
@@ -25,7 +27,9 @@ internal static class ConfigHeader
     /// <summary>Reads three lines. Both programs centre the cell on the origin.</summary>
     public static Box? ReadCell(LineReader lines, bool isPeriodic)
     {
-        Vec3 a = ReadVector(lines, "the cell"), b = ReadVector(lines, "the cell"), c = ReadVector(lines, "the cell");
+        Vec3 a = ReadVector(lines, "the cell"),
+            b = ReadVector(lines, "the cell"),
+            c = ReadVector(lines, "the cell");
         return !isPeriodic && (a, b, c) == default ? null : Structure.CellOf(lines, a, b, c, -0.5 * (a + b + c), isPeriodic);
     }
 
@@ -38,21 +42,28 @@ internal static class ConfigHeader
     /// <summary>Passes over the velocity and force that follow a position, as many as the first key says.</summary>
     public static void SkipVectors(LineReader lines, int count)
     {
-        for (int i = 0; i < count; i++) ReadVector(lines, "the velocity or force that the header announces");
+        for (int i = 0; i < count; i++)
+            ReadVector(lines, "the velocity or force that the header announces");
     }
 
     /// <summary>Writes the lines for Cartesian positions with no velocities.</summary>
     public static void Write(TextWriter writer, Box? cell, int? count)
     {
-        int shape = cell is null ? 0 : !cell.IsOrthorhombic ? 3 : cell.Lengths.Min == cell.Lengths.Max ? 1 : 2;
+        int shape =
+            cell is null ? 0
+            : !cell.IsOrthorhombic ? 3
+            : cell.Lengths.Min == cell.Lengths.Max ? 1
+            : 2;
         WriteRecord(writer, $"Written by {Product.Name}");
         WriteRecord(writer, $"{0,10}{shape,10}{count,10}");
-        foreach (var edge in cell is null ? [] : (Vec3[])[cell.A, cell.B, cell.C]) WriteVector(writer, edge);
+        foreach (var edge in cell is null ? [] : (Vec3[])[cell.A, cell.B, cell.C])
+            WriteVector(writer, edge);
     }
 
     public static void WriteRecord(TextWriter writer, string text) => writer.Write(text.PadRight(3 * FieldWidth) + "\n");
 
-    public static void WriteVector(TextWriter writer, Vec3 vector) => WriteRecord(writer, Field(vector.X) + Field(vector.Y) + Field(vector.Z));
+    public static void WriteVector(TextWriter writer, Vec3 vector) =>
+        WriteRecord(writer, Field(vector.X) + Field(vector.Y) + Field(vector.Z));
 
     private static string Field(double value) => " " + Numbers.Exact(value).PadLeft(FieldWidth - 1);
 }

@@ -6,10 +6,16 @@ namespace CoulombMc.Storage.Structures;
 /// <summary>DL_MONTE's CONFIG, REVCON and ARCHIVE: atoms in blocks called molecules, of which a crystal or melt is normally one.</summary>
 internal static class DlMonteConfig
 {
-    private const string MoleculeCount = "NUMMOL", Molecule = "MOLECULE";
+    private const string MoleculeCount = "NUMMOL",
+        Molecule = "MOLECULE";
 
     public static bool Recognises(LineReader lines) =>
-        ConfigHeader.FindKeys(lines) && lines.Next() && lines.Next() && lines.Next() && lines.Next() && (lines.Is(0, MoleculeCount) || lines.Is(0, Molecule));
+        ConfigHeader.FindKeys(lines)
+        && lines.Next()
+        && lines.Next()
+        && lines.Next()
+        && lines.Next()
+        && (lines.Is(0, MoleculeCount) || lines.Is(0, Molecule));
 
     public static IEnumerable<Structure> Read(LineReader lines)
     {
@@ -19,8 +25,14 @@ internal static class DlMonteConfig
             hasFrame = lines.Next();
             int next = lines.Number;
             if (hasFrame && !IsKeys() && (lines.Is(0, Molecule) || !lines.Next() || !IsKeys()))
-                throw lines.ErrorAt(next, $"more follows the last atom that {MoleculeCount} and {Molecule} announce; correct their counts");
-            yield return frame with { HasMoreFrames = hasFrame };
+                throw lines.ErrorAt(
+                    next,
+                    $"more follows the last atom that {MoleculeCount} and {Molecule} announce; correct their counts"
+                );
+            yield return frame with
+            {
+                HasMoreFrames = hasFrame,
+            };
         }
 
         // Three whole numbers are more likely the position of an atom too many.
@@ -45,17 +57,29 @@ internal static class DlMonteConfig
     {
         int extraVectors = (int)lines.Whole(0, "levcfg");
         long key = lines.Whole(1, "the coordinate key");
-        if (key is < 0 or > 3) throw lines.Error($"coordinate key {key}{(key == 6 ? " (a slit)" : "")} is not supported; it must be 0 (fractional), or 1, 2 or 3 (Cartesian)");
+        if (key is < 0 or > 3)
+            throw lines.Error(
+                $"coordinate key {key}{(key == 6 ? " (a slit)" : "")} is not supported; it must be 0 (fractional), or 1, 2 or 3 (Cartesian)"
+            );
         var cell = ConfigHeader.ReadCell(lines, isPeriodic: true)!;
 
         lines.Expect(MoleculeCount);
-        if (!lines.Is(0, MoleculeCount)) throw lines.Error($"expected {MoleculeCount} and the number of molecules after the cell");
-        int countLine = lines.Number, molecules = lines.RowCount(1, "molecules");
+        if (!lines.Is(0, MoleculeCount))
+            throw lines.Error($"expected {MoleculeCount} and the number of molecules after the cell");
+        int countLine = lines.Number,
+            molecules = lines.RowCount(1, "molecules");
         var atoms = new StructureBuilder(lines, 0);
         for (int molecule = 0; molecule < molecules; molecule++)
         {
-            if (!lines.Next()) throw lines.ErrorAt(countLine, $"{MoleculeCount} announces {molecules} molecules, but only {molecule} follow; correct the count");
-            if (!lines.Is(0, Molecule)) throw lines.Error($"expected {Molecule}, not {Wording.Quote(lines.Line.Trim())}; correct the count of the molecule before it");
+            if (!lines.Next())
+                throw lines.ErrorAt(
+                    countLine,
+                    $"{MoleculeCount} announces {molecules} molecules, but only {molecule} follow; correct the count"
+                );
+            if (!lines.Is(0, Molecule))
+                throw lines.Error(
+                    $"expected {Molecule}, not {Wording.Quote(lines.Line.Trim())}; correct the count of the molecule before it"
+                );
             ReadMolecule(lines, atoms, key == 0 ? cell : null, extraVectors);
         }
 
@@ -64,13 +88,18 @@ internal static class DlMonteConfig
 
     private static void ReadMolecule(LineReader lines, StructureBuilder atoms, Box? fractionalCell, int extraVectors)
     {
-        int countLine = lines.Number, count = lines.RowCount(2, "atoms");
+        int countLine = lines.Number,
+            count = lines.RowCount(2, "atoms");
         atoms.Reserve(count);
         for (int i = 0; i < count; i++)
         {
             if (!lines.Next() || lines.Is(0, Molecule))
-                throw lines.ErrorAt(countLine, $"this line announces {count} atoms, but only {i} follow; correct the count, or see whether the file was cut short");
-            if (lines.IsNumber(1) && lines.IsNumber(2)) throw lines.Error("expected an atom's name and kind, not numbers");
+                throw lines.ErrorAt(
+                    countLine,
+                    $"this line announces {count} atoms, but only {i} follow; correct the count, or see whether the file was cut short"
+                );
+            if (lines.IsNumber(1) && lines.IsNumber(2))
+                throw lines.Error("expected an atom's name and kind, not numbers");
             int type = atoms.TypeOf(lines[0]);
             var position = ConfigHeader.ReadVector(lines, "a position");
             atoms.Add(type, fractionalCell?.CartesianVector(position) ?? position);

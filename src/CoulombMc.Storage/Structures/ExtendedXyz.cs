@@ -15,12 +15,18 @@ internal static class ExtendedXyz
             var frame = ReadFrame(lines);
             hasFrame = lines.Next();
             if (hasFrame && !IsCount(lines))
-                throw lines.Error($"line {countLine} announces {frame.Ions.Length} atoms, but more lines follow them; correct the count, or remove the extra lines");
-            yield return frame with { HasMoreFrames = hasFrame };
+                throw lines.Error(
+                    $"line {countLine} announces {frame.Ions.Length} atoms, but more lines follow them; correct the count, or remove the extra lines"
+                );
+            yield return frame with
+            {
+                HasMoreFrames = hasFrame,
+            };
         }
     }
 
-    public static bool IsCount(LineReader lines) => lines.IsWhole(0) && (lines.Count == 1 || (lines.Count == 2 && lines.Is(1, "atoms")));
+    public static bool IsCount(LineReader lines) =>
+        lines.IsWhole(0) && (lines.Count == 1 || (lines.Count == 2 && lines.Is(1, "atoms")));
 
     /// <summary>Writes a chain's ions in the order of their ids, with coordinates that read back to the same doubles.</summary>
     public static void Write(TextWriter writer, Configuration ions, IReadOnlyList<Species> species, long? step = null)
@@ -28,22 +34,40 @@ internal static class ExtendedXyz
         var types = Structure.TypesOf(species);
         string[] endings = WriteHeader(writer, ions.Count, ions.Box, types, hasCharges: true, step);
         foreach (ref readonly var ion in ions.Slots)
-            if (ion.Species >= 0) WriteRow(writer, types[ion.Species].Name, ions.Box.CartesianPoint(ion.Position), ion.Charge, endings[ion.Species]);
+            if (ion.Species >= 0)
+                WriteRow(writer, types[ion.Species].Name, ions.Box.CartesianPoint(ion.Position), ion.Charge, endings[ion.Species]);
     }
 
     public static void Write(TextWriter writer, Structure structure)
     {
-        string[] endings = WriteHeader(writer, structure.Ions.Length, structure.Cell, structure.Types, structure.HasCharges, structure.Step);
-        foreach (var ion in structure.Ions) WriteRow(writer, structure.Types[ion.Species].Name, ion.Position, structure.HasCharges ? ion.Charge : null, endings[ion.Species]);
+        string[] endings = WriteHeader(
+            writer,
+            structure.Ions.Length,
+            structure.Cell,
+            structure.Types,
+            structure.HasCharges,
+            structure.Step
+        );
+        foreach (var ion in structure.Ions)
+            WriteRow(
+                writer,
+                structure.Types[ion.Species].Name,
+                ion.Position,
+                structure.HasCharges ? ion.Charge : null,
+                endings[ion.Species]
+            );
     }
 
     private static Structure ReadFrame(LineReader lines)
     {
-        int countLine = lines.Number, count = lines.RowCount(0, "atoms");
-        if (!lines.NextLine() && count > 0) throw lines.Error("the file ends after the number of atoms");
+        int countLine = lines.Number,
+            count = lines.RowCount(0, "atoms");
+        if (!lines.NextLine() && count > 0)
+            throw lines.Error("the file ends after the number of atoms");
         int commentLine = lines.Number;
         // Blank lines may stand before the real comment line.
-        if (lines.Line.IsWhiteSpace() && lines.Next() && !lines.Line.Contains('=')) lines.Hold();
+        if (lines.Line.IsWhiteSpace() && lines.Next() && !lines.Line.Contains('='))
+            lines.Hold();
         var header = new XyzHeader(lines);
         bool commentIsRow = lines.Number == commentLine && lines.IsNumber(1) && lines.IsNumber(2) && lines.IsNumber(3);
 
@@ -52,12 +76,20 @@ internal static class ExtendedXyz
         {
             if (!lines.Next() || IsCount(lines))
             {
-                string remedy = commentIsRow && atoms.Count == count - 1 ? $"line {commentLine} must be a comment, not the first atom" : "correct the count, or see whether the file was cut short";
+                string remedy =
+                    commentIsRow && atoms.Count == count - 1
+                        ? $"line {commentLine} must be a comment, not the first atom"
+                        : "correct the count, or see whether the file was cut short";
                 throw lines.ErrorAt(countLine, $"this line announces {count} atoms, but only {atoms.Count} follow; {remedy}");
             }
 
-            if (header.Columns is { } columns && lines.Count != columns) throw lines.Error($"Properties announces {columns} columns, but this line has {lines.Count}");
-            atoms.Add(atoms.TypeOf(lines[header.NameColumn]), lines.Vector(header.PositionColumn, "a coordinate"), ChargeOf(lines, header.ChargeColumns));
+            if (header.Columns is { } columns && lines.Count != columns)
+                throw lines.Error($"Properties announces {columns} columns, but this line has {lines.Count}");
+            atoms.Add(
+                atoms.TypeOf(lines[header.NameColumn]),
+                lines.Vector(header.PositionColumn, "a coordinate"),
+                ChargeOf(lines, header.ChargeColumns)
+            );
         }
 
         var structure = atoms.Build(header.Cell, header.ChargeColumns.Count > 0);
@@ -66,7 +98,13 @@ internal static class ExtendedXyz
 
     /// <summary>A number in place of a name is an atomic number to most programs, and a type to LAMMPS.</summary>
     private static AtomType NameNumber(AtomType type) =>
-        Numbers.TryParseWhole(type.Name, out long number) && number is > 0 and <= int.MaxValue ? type with { Number = (int)number, Mass = Elements.Numbered(number)?.Mass } : type;
+        Numbers.TryParseWhole(type.Name, out long number) && number is > 0 and <= int.MaxValue
+            ? type with
+            {
+                Number = (int)number,
+                Mass = Elements.Numbered(number)?.Mass,
+            }
+            : type;
 
     private static double ChargeOf(LineReader lines, List<int> columns)
     {
@@ -74,21 +112,32 @@ internal static class ExtendedXyz
         foreach (int column in columns)
         {
             double value = lines.Real(column, "the charge");
-            if (value != 0 && charge != 0 && value != charge) throw lines.Error($"this atom has two charges, {charge} and {value}; rename the unwanted column in Properties");
-            if (value != 0) charge = value;
+            if (value != 0 && charge != 0 && value != charge)
+                throw lines.Error($"this atom has two charges, {charge} and {value}; rename the unwanted column in Properties");
+            if (value != 0)
+                charge = value;
         }
 
         return charge;
     }
 
     /// <summary>Returns what ends the rows of each type.</summary>
-    private static string[] WriteHeader(TextWriter writer, int count, Box? cell, IReadOnlyList<AtomType> types, bool hasCharges, long? step)
+    private static string[] WriteHeader(
+        TextWriter writer,
+        int count,
+        Box? cell,
+        IReadOnlyList<AtomType> types,
+        bool hasCharges,
+        long? step
+    )
     {
         // Other programs take names for elements unless a column of atomic numbers says otherwise.
         bool needsNumbers = types.Any(type => Elements.Named(type.Name)?.Symbol != type.Name);
         writer.Write($"{count}\n");
-        if (cell is not null) writer.Write($"Lattice=\"{Words(cell.A)} {Words(cell.B)} {Words(cell.C)}\" ");
-        if (cell is not null && cell.Origin != default) writer.Write($"Origin=\"{Words(cell.Origin)}\" ");
+        if (cell is not null)
+            writer.Write($"Lattice=\"{Words(cell.A)} {Words(cell.B)} {Words(cell.C)}\" ");
+        if (cell is not null && cell.Origin != default)
+            writer.Write($"Origin=\"{Words(cell.Origin)}\" ");
         writer.Write($"Properties=species:S:1:pos:R:3{(hasCharges ? ":initial_charges:R:1" : "")}{(needsNumbers ? ":Z:I:1" : "")}");
         writer.Write($" pbc=\"{(cell is { IsPeriodic: true } ? "T T T" : "F F F")}\"{(step is null ? "" : $" step={step}")}\n");
         return [.. types.Select(type => needsNumbers ? $" {Elements.Named(type.Name)?.Number ?? 0}\n" : "\n")];
@@ -100,7 +149,8 @@ internal static class ExtendedXyz
     {
         writer.Write(name);
         writer.WriteFields(position);
-        if (charge is { } value) writer.WriteField(value);
+        if (charge is { } value)
+            writer.WriteField(value);
         writer.Write(ending);
     }
 }

@@ -11,16 +11,20 @@ internal static class LammpsDataWriter
 
     public static void Write(TextWriter writer, Structure structure)
     {
-        Box given = structure.CellOrBounds(), upright = Upright(given);
+        Box given = structure.CellOrBounds(),
+            upright = Upright(given);
         var types = structure.Types.Count > 0 ? structure.Types : [new AtomType("X")];
         writer.Write($"Written by {Product.Name}\n\n{structure.Ions.Length} atoms\n{types.Count} atom types\n\n");
         WriteCell(writer, upright);
 
         writer.Write("\nMasses\n\n");
         foreach (var (index, type) in types.Index())
-            writer.Write($"{index + 1} {Numbers.Exact(type.Mass is > 0 ? type.Mass.Value : Elements.Named(type.Name)?.Mass ?? UnknownMass)} # {type.Name}\n");
+            writer.Write(
+                $"{index + 1} {Numbers.Exact(type.Mass is > 0 ? type.Mass.Value : Elements.Named(type.Name)?.Mass ?? UnknownMass)} # {type.Name}\n"
+            );
 
-        if (structure.Ions.Length > 0) writer.Write("\nAtoms # charge\n\n");
+        if (structure.Ions.Length > 0)
+            writer.Write("\nAtoms # charge\n\n");
         var from = RightHanded(given);
         foreach (var (index, ion) in structure.Ions.Index())
         {
@@ -33,22 +37,39 @@ internal static class LammpsDataWriter
     /// <summary>The cell turned as LAMMPS wants it: its first edge along x, and its second in the xy plane.</summary>
     private static Box Upright(Box cell)
     {
-        if (cell is { A: { X: > 0, Y: 0, Z: 0 }, B: { Y: > 0, Z: 0 }, C.Z: > 0 }) return cell;
+        if (cell is { A: { X: > 0, Y: 0, Z: 0 }, B: { Y: > 0, Z: 0 }, C.Z: > 0 })
+            return cell;
         cell = RightHanded(cell);
-        Vec3 x = 1 / cell.A.Length * cell.A, normal = cell.A.Cross(cell.B), z = 1 / normal.Length * normal, y = z.Cross(x);
-        return new Box(new Vec3(cell.A.Length, 0, 0), Turned(cell.B) with { Z = 0 }, Turned(cell.C), cell.IsPeriodic, Turned(cell.Origin));
+        Vec3 x = 1 / cell.A.Length * cell.A,
+            normal = cell.A.Cross(cell.B),
+            z = 1 / normal.Length * normal,
+            y = z.Cross(x);
+        return new Box(
+            new Vec3(cell.A.Length, 0, 0),
+            Turned(cell.B) with
+            {
+                Z = 0,
+            },
+            Turned(cell.C),
+            cell.IsPeriodic,
+            Turned(cell.Origin)
+        );
 
         Vec3 Turned(Vec3 vector) => new(x.Dot(vector), y.Dot(vector), z.Dot(vector));
     }
 
     /// <summary>The same region of space, so that turning it upright mirrors nothing.</summary>
-    private static Box RightHanded(Box cell) => cell.A.Dot(cell.B.Cross(cell.C)) > 0 ? cell : new Box(cell.A, cell.B, -1 * cell.C, cell.IsPeriodic, cell.Origin + cell.C);
+    private static Box RightHanded(Box cell) =>
+        cell.A.Dot(cell.B.Cross(cell.C)) > 0 ? cell : new Box(cell.A, cell.B, -1 * cell.C, cell.IsPeriodic, cell.Origin + cell.C);
 
     private static void WriteCell(TextWriter writer, Box cell)
     {
-        Vec3 low = cell.Origin, high = low + new Vec3(cell.A.X, cell.B.Y, cell.C.Z);
-        for (int axis = 0; axis < 3; axis++) writer.Write($"{Numbers.Exact(low[axis])} {Numbers.Exact(high[axis])} {"xyz"[axis]}lo {"xyz"[axis]}hi\n");
-        if (cell.IsOrthorhombic) return;
+        Vec3 low = cell.Origin,
+            high = low + new Vec3(cell.A.X, cell.B.Y, cell.C.Z);
+        for (int axis = 0; axis < 3; axis++)
+            writer.Write($"{Numbers.Exact(low[axis])} {Numbers.Exact(high[axis])} {"xyz"[axis]}lo {"xyz"[axis]}hi\n");
+        if (cell.IsOrthorhombic)
+            return;
 
         // LAMMPS refuses tilts of more than half an edge. These edges span the same lattice.
         var b = cell.IsPeriodic ? Reduced(cell.B, cell.A, 0) : cell.B;

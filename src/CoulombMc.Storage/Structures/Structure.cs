@@ -17,7 +17,8 @@ internal sealed record AtomType(string Name, int? Number = null, double? Mass = 
 internal sealed record Structure(Box? Cell, IReadOnlyList<AtomType> Types, Ion[] Ions)
 {
     /// <summary>In Å. Far beyond the longest, a double no longer places an ion to any useful precision.</summary>
-    public const double ShortestEdge = 0.01, LongestEdge = 1e9;
+    public const double ShortestEdge = 0.01,
+        LongestEdge = 1e9;
 
     /// <summary>The space left around a cluster that has no cell, in Å.</summary>
     public const double Margin = 10;
@@ -38,26 +39,37 @@ internal sealed record Structure(Box? Cell, IReadOnlyList<AtomType> Types, Ion[]
     /// <summary>What the file holds besides atoms and cannot be carried over, such as "12 bonds", and the line that says so.</summary>
     public (string What, int Line)? Topology { get; init; }
 
-    public static IReadOnlyList<AtomType> TypesOf(IReadOnlyList<Species> species) => [.. species.Select(each => new AtomType(each.Name, Mass: each.Mass))];
+    public static IReadOnlyList<AtomType> TypesOf(IReadOnlyList<Species> species) =>
+        [.. species.Select(each => new AtomType(each.Name, Mass: each.Mass))];
 
     /// <summary>A cell from a file, refused if it is flat or of no physical size.</summary>
     public static Box CellOf(LineReader lines, Vec3 a, Vec3 b, Vec3 c, Vec3 origin, bool isPeriodic = true)
     {
         var cell = new Box(a, b, c, isPeriodic, origin);
-        return cell.Widths.Min >= ShortestEdge && cell.Lengths.Max <= LongestEdge && origin.Length <= LongestEdge && cell.Widths.Min >= 1e-6 * cell.Lengths.Min
+        return
+            cell.Widths.Min >= ShortestEdge
+            && cell.Lengths.Max <= LongestEdge
+            && origin.Length <= LongestEdge
+            && cell.Widths.Min >= 1e-6 * cell.Lengths.Min
             ? cell
-            : throw lines.Error($"the cell is flat or of no physical size: it must be between {ShortestEdge} and {LongestEdge:0e0} Å across in every direction");
+            : throw lines.Error(
+                $"the cell is flat or of no physical size: it must be between {ShortestEdge} and {LongestEdge:0e0} Å across in every direction"
+            );
     }
 
     public static Vec3 CheckedPosition(LineReader lines, Vec3 position) =>
-        position.LengthSquared <= 100 * LongestEdge * LongestEdge ? position : throw lines.Error("this position is too far from the origin to be meant; check the units");
+        position.LengthSquared <= 100 * LongestEdge * LongestEdge
+            ? position
+            : throw lines.Error("this position is too far from the origin to be meant; check the units");
 
     public Box CellOrBounds() => Cell ?? Bounds();
 
     /// <summary>The smallest upright box that leaves the margin around every ion.</summary>
     public Box Bounds()
     {
-        Vec3 low = Ions.Length > 0 ? Ions[0].Position : default, high = low, space = new(Margin, Margin, Margin);
+        Vec3 low = Ions.Length > 0 ? Ions[0].Position : default,
+            high = low,
+            space = new(Margin, Margin, Margin);
         foreach (var (position, _, _, _) in Ions)
         {
             low = new Vec3(Math.Min(low.X, position.X), Math.Min(low.Y, position.Y), Math.Min(low.Z, position.Z));
@@ -73,10 +85,12 @@ internal sealed record Structure(Box? Cell, IReadOnlyList<AtomType> Types, Ion[]
         long[] sorted = [.. ids];
         Array.Sort(sorted);
         for (int i = 1; i < sorted.Length; i++)
-            if ((repeated = sorted[i]) == sorted[i - 1]) return false;
+            if ((repeated = sorted[i]) == sorted[i - 1])
+                return false;
 
         repeated = 0;
-        if (sorted.SequenceEqual(ids)) return true;
+        if (sorted.SequenceEqual(ids))
+            return true;
         ids.CopyTo(sorted, 0);
         Array.Sort(sorted, Ions);
         ids.CopyTo(sorted, 0);

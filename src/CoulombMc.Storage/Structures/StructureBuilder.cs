@@ -22,7 +22,8 @@ internal sealed class StructureBuilder(LineReader lines, int expected)
     /// <summary>Adds the atom on the present line.</summary>
     public void Add(int type, Vec3 position, double charge = 0)
     {
-        if (Math.Abs(charge) > LargestCharge) throw lines.Error($"a charge of {charge} e is too large to be meant; check the columns");
+        if (Math.Abs(charge) > LargestCharge)
+            throw lines.Error($"a charge of {charge} e is too large to be meant; check the columns");
         Reserve(1);
         (_ions[Count], _lines[Count]) = (new Ion(Structure.CheckedPosition(lines, position), charge, type), lines.Number);
         Count++;
@@ -31,13 +32,16 @@ internal sealed class StructureBuilder(LineReader lines, int expected)
     /// <summary>Makes room for this many more atoms.</summary>
     public void Reserve(int more)
     {
-        if (more > _ions.Length - Count) Resize((int)Math.Min(Array.MaxLength, Math.Max((long)Count + more, Count * 3L / 2)));
+        if (more > _ions.Length - Count)
+            Resize((int)Math.Min(Array.MaxLength, Math.Max((long)Count + more, Count * 3L / 2)));
     }
 
     public int TypeOf(ReadOnlySpan<char> name)
     {
-        if (_typeOfName.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out int type)) return type;
-        if (_types.Count == MostTypes) throw lines.Error($"the file has over {MostTypes} different atom names; each must name a species, not an atom");
+        if (_typeOfName.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(name, out int type))
+            return type;
+        if (_types.Count == MostTypes)
+            throw lines.Error($"the file has over {MostTypes} different atom names; each must name a species, not an atom");
         _types.Add(new AtomType(name.ToString()));
         return _typeOfName[_types[^1].Name] = _types.Count - 1;
     }
@@ -45,7 +49,12 @@ internal sealed class StructureBuilder(LineReader lines, int expected)
     public Structure Build(Box? cell, bool hasCharges = false)
     {
         Resize(Count);
-        return new Structure(cell, _types, _ions) { Path = lines.Path, Lines = _lines, HasCharges = hasCharges };
+        return new Structure(cell, _types, _ions)
+        {
+            Path = lines.Path,
+            Lines = _lines,
+            HasCharges = hasCharges,
+        };
     }
 
     private void Resize(int length)

@@ -9,7 +9,13 @@ namespace CoulombMc.Storage.Structures;
 /// <param name="Recognises">Given the file's path.</param>
 /// <param name="Read">Its frames, one at a time.</param>
 /// <param name="Write">Frames, to a stream that it leaves open.</param>
-internal sealed record StructureFormat(string Name, string[] FileNames, Func<string, bool> Recognises, Func<string, IEnumerable<Structure>> Read, Action<Stream, IEnumerable<Structure>> Write)
+internal sealed record StructureFormat(
+    string Name,
+    string[] FileNames,
+    Func<string, bool> Recognises,
+    Func<string, IEnumerable<Structure>> Read,
+    Action<Stream, IEnumerable<Structure>> Write
+)
 {
     public bool HoldsTrajectories { get; init; }
 
@@ -23,14 +29,42 @@ internal static class StructureFormats
     /// <summary>In the order in which they are tried: a title can look like the count that begins an XYZ file.</summary>
     public static IReadOnlyList<StructureFormat> All { get; } =
     [
-        new("h5md", [".h5md", ".h5"], H5md.Recognises, H5md.Read, (stream, frames) => H5md.Write(stream, [.. frames])) { HoldsTrajectories = true, HoldsCharges = true },
-        Text("dlmonte", [".dlmonte"], DlMonteConfig.Recognises, DlMonteConfig.Read, DlMonteConfig.Write) with { NeedsCell = true },
-        Text("dlpoly", [".dlpoly", ".config", "config"], DlPolyConfig.Recognises, lines => [DlPolyConfig.Read(lines)], DlPolyConfig.Write),
-        Text("lammps", [".data", ".lmp", ".lammps"], LammpsDataReader.Recognises, lines => [new LammpsDataReader(lines).Read()], LammpsDataWriter.Write) with { HoldsCharges = true, NeedsCell = true },
-        Text("xyz", [".xyz", ".extxyz"], lines => lines.Next() && ExtendedXyz.IsCount(lines), ExtendedXyz.Read, ExtendedXyz.Write) with { HoldsTrajectories = true, HoldsCharges = true },
+        new("h5md", [".h5md", ".h5"], H5md.Recognises, H5md.Read, (stream, frames) => H5md.Write(stream, [.. frames]))
+        {
+            HoldsTrajectories = true,
+            HoldsCharges = true,
+        },
+        Text("dlmonte", [".dlmonte"], DlMonteConfig.Recognises, DlMonteConfig.Read, DlMonteConfig.Write) with
+        {
+            NeedsCell = true,
+        },
+        Text(
+            "dlpoly",
+            [".dlpoly", ".config", "config"],
+            DlPolyConfig.Recognises,
+            lines => [DlPolyConfig.Read(lines)],
+            DlPolyConfig.Write
+        ),
+        Text(
+            "lammps",
+            [".data", ".lmp", ".lammps"],
+            LammpsDataReader.Recognises,
+            lines => [new LammpsDataReader(lines).Read()],
+            LammpsDataWriter.Write
+        ) with
+        {
+            HoldsCharges = true,
+            NeedsCell = true,
+        },
+        Text("xyz", [".xyz", ".extxyz"], lines => lines.Next() && ExtendedXyz.IsCount(lines), ExtendedXyz.Read, ExtendedXyz.Write) with
+        {
+            HoldsTrajectories = true,
+            HoldsCharges = true,
+        },
     ];
 
-    public static StructureFormat Recognise(string path) => All.FirstOrDefault(format => format.Recognises(path)) ?? throw Unrecognised(path);
+    public static StructureFormat Recognise(string path) =>
+        All.FirstOrDefault(format => format.Recognises(path)) ?? throw Unrecognised(path);
 
     public static StructureFormat? ForFileName(string path)
     {
@@ -48,20 +82,30 @@ internal static class StructureFormats
     {
         int count = 0;
         foreach (var structure in frame == -1 ? Read(paths[^1]) : paths.SelectMany(Read))
-            if (count++ == frame || (frame == -1 && !structure.HasMoreFrames)) return structure;
-        throw new BadInputException($"{paths[^1]}: there is no frame {frame}; the frames run from 0 to {count - 1}, and -1 is the last");
+            if (count++ == frame || (frame == -1 && !structure.HasMoreFrames))
+                return structure;
+        throw new BadInputException(
+            $"{paths[^1]}: there is no frame {frame}; the frames run from 0 to {count - 1}, and -1 is the last"
+        );
     }
 
     private static BadInputException Unrecognised(string path)
     {
         using var lines = new LineReader(path);
         return lines.Next()
-            ? lines.Error($"a file that begins {Wording.Quote(lines.Line.Trim())} is not XYZ (which begins with the number of atoms), LAMMPS data, or a DL_POLY or DL_MONTE CONFIG")
+            ? lines.Error(
+                $"a file that begins {Wording.Quote(lines.Line.Trim())} is not XYZ (which begins with the number of atoms), LAMMPS data, or a DL_POLY or DL_MONTE CONFIG"
+            )
             : lines.Error("the file is empty");
     }
 
     private static StructureFormat Text(
-        string name, string[] fileNames, Func<LineReader, bool> recognises, Func<LineReader, IEnumerable<Structure>> read, Action<TextWriter, Structure> write)
+        string name,
+        string[] fileNames,
+        Func<LineReader, bool> recognises,
+        Func<LineReader, IEnumerable<Structure>> read,
+        Action<TextWriter, Structure> write
+    )
     {
         return new StructureFormat(name, fileNames, Recognises, Frames, WriteFrames);
 
@@ -74,13 +118,15 @@ internal static class StructureFormats
         IEnumerable<Structure> Frames(string path)
         {
             using var lines = new LineReader(path);
-            foreach (var frame in read(lines)) yield return frame;
+            foreach (var frame in read(lines))
+                yield return frame;
         }
 
         void WriteFrames(Stream stream, IEnumerable<Structure> frames)
         {
             using var writer = TextFile.WriterOn(stream);
-            foreach (var frame in frames) write(writer, frame);
+            foreach (var frame in frames)
+                write(writer, frame);
         }
     }
 }

@@ -11,8 +11,13 @@ internal sealed class LineReader(string path) : IDisposable
     private readonly StreamReader _reader = TextFile.Open(path);
     private readonly List<(int Start, int Length)> _fields = [];
     private char[] _buffer = new char[1 << 16];
-    private int _filled, _next, _lineStart, _lineLength, _commentStart;
-    private bool _isDrained, _isHeld;
+    private int _filled,
+        _next,
+        _lineStart,
+        _lineLength,
+        _commentStart;
+    private bool _isDrained,
+        _isHeld;
 
     public string Path => path;
 
@@ -42,7 +47,8 @@ internal sealed class LineReader(string path) : IDisposable
 
         _fields.Clear();
         (_lineLength, _commentStart) = (0, 0);
-        if (!FindLine()) return false;
+        if (!FindLine())
+            return false;
         Number++;
         Split();
         return true;
@@ -52,14 +58,16 @@ internal sealed class LineReader(string path) : IDisposable
     public bool Next()
     {
         while (NextLine())
-            if (Count > 0) return true;
+            if (Count > 0)
+                return true;
         return false;
     }
 
     /// <summary>Moves to the next line that has a field, which must exist.</summary>
     public void Expect(string what)
     {
-        if (!Next()) throw Error($"the file ends where {what} should follow");
+        if (!Next())
+            throw Error($"the file ends where {what} should follow");
     }
 
     /// <summary>Makes the next move stay on the present line.</summary>
@@ -75,18 +83,22 @@ internal sealed class LineReader(string path) : IDisposable
 
     public string Word(int field, string what) => field < Count ? this[field].ToString() : throw Missing(field, what, "a word");
 
-    public double Real(int field, string what) => Numbers.TryParse(this[field], out double value) ? value : throw Missing(field, what, "a finite number");
+    public double Real(int field, string what) =>
+        Numbers.TryParse(this[field], out double value) ? value : throw Missing(field, what, "a finite number");
 
-    public long Whole(int field, string what) => Numbers.TryParseWhole(this[field], out long value) ? value : throw Missing(field, what, "a whole number");
+    public long Whole(int field, string what) =>
+        Numbers.TryParseWhole(this[field], out long value) ? value : throw Missing(field, what, "a whole number");
 
-    public Vec3 Vector(int firstField, string what) => new(Real(firstField, what), Real(firstField + 1, what), Real(firstField + 2, what));
+    public Vec3 Vector(int firstField, string what) =>
+        new(Real(firstField, what), Real(firstField + 1, what), Real(firstField + 2, what));
 
     /// <summary>A number of rows to follow, refused at once if the file is too short to hold them.</summary>
     public int RowCount(int field, string rows)
     {
         const int ShortestRow = 4;
         long count = Whole(field, $"the number of {rows}");
-        if (count < 0) throw Error($"the number of {rows} cannot be negative");
+        if (count < 0)
+            throw Error($"the number of {rows} cannot be negative");
         // A small excess is left to the reader, which can say how many rows there really are.
         if (count > Math.Min(Array.MaxLength, Math.Max(Bytes / ShortestRow, 100_000)))
             throw Error($"the header claims {count} {rows}, more than a file of {Bytes} bytes can hold; correct the count");
@@ -100,7 +112,11 @@ internal sealed class LineReader(string path) : IDisposable
     public void Dispose() => _reader.Dispose();
 
     private BadInputException Missing(int field, string what, string kind) =>
-        Error(field < Count ? $"{what} must be {kind}, not {Wording.Quote(this[field])}" : $"{what} is missing from {Wording.Quote(Line.Trim())}");
+        Error(
+            field < Count
+                ? $"{what} must be {kind}, not {Wording.Quote(this[field])}"
+                : $"{what} is missing from {Wording.Quote(Line.Trim())}"
+        );
 
     private bool FindLine()
     {
@@ -111,13 +127,23 @@ internal sealed class LineReader(string path) : IDisposable
             // A CR near the end of the buffer may be the start of a longer line ending.
             if (_isDrained || (end >= 0 && end + 2 < rest.Length))
             {
-                if (rest.IsEmpty) return false;
+                if (rest.IsEmpty)
+                    return false;
                 (_lineStart, _lineLength) = (_next, end < 0 ? rest.Length : end);
-                _next += _lineLength + rest[_lineLength..] switch { [] => 0, ['\r', '\r', '\n', ..] => 3, ['\r', '\n', ..] => 2, _ => 1 };
+                _next +=
+                    _lineLength
+                    + rest[_lineLength..] switch
+                    {
+                        [] => 0,
+                        ['\r', '\r', '\n', ..] => 3,
+                        ['\r', '\n', ..] => 2,
+                        _ => 1,
+                    };
                 return true;
             }
 
-            if (rest.Length >= LongestLine) throw ErrorAt(Number + 1, "the line is too long for a text file of this kind");
+            if (rest.Length >= LongestLine)
+                throw ErrorAt(Number + 1, "the line is too long for a text file of this kind");
             var target = rest.Length == _buffer.Length ? new char[2 * _buffer.Length] : _buffer;
             rest.CopyTo(target);
             int read = _reader.Read(target.AsSpan(rest.Length));
@@ -131,10 +157,13 @@ internal sealed class LineReader(string path) : IDisposable
         int at = 0;
         while (true)
         {
-            while (at < line.Length && IsBlank(line[at])) at++;
-            if (at == line.Length || line[at] == '#') break;
+            while (at < line.Length && IsBlank(line[at]))
+                at++;
+            if (at == line.Length || line[at] == '#')
+                break;
             int start = at;
-            while (at < line.Length && !IsBlank(line[at]) && line[at] != '#') at++;
+            while (at < line.Length && !IsBlank(line[at]) && line[at] != '#')
+                at++;
             _fields.Add((start, at - start));
         }
 
@@ -142,5 +171,6 @@ internal sealed class LineReader(string path) : IDisposable
     }
 
     // Byte-order marks turn up within files that were joined with cat.
-    private static bool IsBlank(char letter) => letter <= ' ' || (letter > '~' && (char.IsWhiteSpace(letter) || letter is '\uFEFF' or '\u200B'));
+    private static bool IsBlank(char letter) =>
+        letter <= ' ' || (letter > '~' && (char.IsWhiteSpace(letter) || letter is '\uFEFF' or '\u200B'));
 }

@@ -10,19 +10,28 @@ internal static class Numbers
     /// <summary>Reads a finite number. Fortran exponents, a typographic minus and a decimal comma are understood.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out double value)
     {
-        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)) return double.IsFinite(value);
-        if (text.Length > LongestNumber || text is [] or [',', ..] or [.., ',']) return false;
+        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+            return double.IsFinite(value);
+        if (text.Length > LongestNumber || text is [] or [',', ..] or [.., ','])
+            return false;
 
         Span<char> plain = stackalloc char[text.Length];
         for (int i = 0; i < text.Length; i++)
-            plain[i] = text[i] switch { 'D' or 'd' => 'e', '−' or '–' => '-', ',' => '.', char other => other };
+            plain[i] = text[i] switch
+            {
+                'D' or 'd' => 'e',
+                '−' or '–' => '-',
+                ',' => '.',
+                char other => other,
+            };
         return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
     }
 
     /// <summary>Reads a whole number, also one written as a real such as 1e9.</summary>
     public static bool TryParseWhole(ReadOnlySpan<char> text, out long value)
     {
-        if (long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out value)) return true;
+        if (long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out value))
+            return true;
         // In a count, 1,000 is a thousand to some writers and one to others.
         return !text.Contains(',') && TryParse(text, out double real) && TryMakeWhole(real, out value);
     }
@@ -36,7 +45,10 @@ internal static class Numbers
     /// <summary>The shortest text that reads back to the same double, and that no reader takes for an integer.</summary>
     public static string Exact(double value)
     {
-        if (!double.IsFinite(value)) return double.IsNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
+        if (!double.IsFinite(value))
+            return double.IsNaN(value) ? "nan"
+                : value > 0 ? "inf"
+                : "-inf";
         string text = value.ToString("R", CultureInfo.InvariantCulture).Replace('E', 'e');
         return text.AsSpan().ContainsAny('.', 'e') ? text : text + ".0";
     }

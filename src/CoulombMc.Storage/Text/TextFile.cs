@@ -17,7 +17,12 @@ internal static class TextFile
             byte[] start = new byte[SniffedBytes];
             int length = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
             stream.Position = 0;
-            return new StreamReader(stream, EncodingOf(start.AsSpan(0, length), path), detectEncodingFromByteOrderMarks: true, SniffedBytes);
+            return new StreamReader(
+                stream,
+                EncodingOf(start.AsSpan(0, length), path),
+                detectEncodingFromByteOrderMarks: true,
+                SniffedBytes
+            );
         }
         catch
         {
@@ -26,7 +31,8 @@ internal static class TextFile
         }
     }
 
-    public static void Write(string path, string text) => AtomicFile.Write(path, stream => stream.Write(Utf8.GetBytes(text)), isDurable: false);
+    public static void Write(string path, string text) =>
+        AtomicFile.Write(path, stream => stream.Write(Utf8.GetBytes(text)), isDurable: false);
 
     /// <summary>A writer of UTF-8 that leaves the stream open.</summary>
     public static StreamWriter WriterOn(Stream stream) => new(stream, Utf8, bufferSize: 1 << 14, leaveOpen: true);
@@ -34,11 +40,13 @@ internal static class TextFile
     /// <summary>Opens a file that can be read more than once, or says why it cannot be.</summary>
     public static FileStream OpenBytes(string path)
     {
-        if (Directory.Exists(path)) throw new BadInputException($"{path}: this is a folder, where a file is needed");
+        if (Directory.Exists(path))
+            throw new BadInputException($"{path}: this is a folder, where a file is needed");
         try
         {
             var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
-            if (stream.CanSeek) return stream;
+            if (stream.CanSeek)
+                return stream;
             stream.Dispose();
             throw new BadInputException($"{path}: this is a pipe; save its contents to a file first");
         }
@@ -54,10 +62,14 @@ internal static class TextFile
 
     private static Encoding EncodingOf(ReadOnlySpan<byte> start, string path)
     {
-        if (start is [0x1f, 0x8b, ..]) throw new BadInputException($"{path}: this file is compressed; unpack it with gunzip first");
-        if (start is [0xff, 0xfe, ..] or [not 0, 0, not 0, 0, ..]) return Encoding.Unicode;
-        if (start is [0xfe, 0xff, ..] or [0, not 0, 0, not 0, ..]) return Encoding.BigEndianUnicode;
-        if (start.Contains((byte)0)) throw new BadInputException($"{path}: this is not a text file");
+        if (start is [0x1f, 0x8b, ..])
+            throw new BadInputException($"{path}: this file is compressed; unpack it with gunzip first");
+        if (start is [0xff, 0xfe, ..] or [not 0, 0, not 0, 0, ..])
+            return Encoding.Unicode;
+        if (start is [0xfe, 0xff, ..] or [0, not 0, 0, not 0, ..])
+            return Encoding.BigEndianUnicode;
+        if (start.Contains((byte)0))
+            throw new BadInputException($"{path}: this is not a text file");
 
         // The sniffed bytes may end within a character.
         var whole = start.Length < SniffedBytes ? start : start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)];

@@ -24,15 +24,21 @@ internal static class Wording
 
     public static string? Nearest(string given, IEnumerable<string> known)
     {
-        if (given.Length > LongestQuote) return null;
+        if (given.Length > LongestQuote)
+            return null;
         string lower = given.ToLowerInvariant();
         return known
             .Select(word => (Word: word, Distance: Fastenshtein.Levenshtein.Distance(lower, word.ToLowerInvariant())))
-            .Where(match => match.Distance <= Math.Max(1, (Math.Max(given.Length, match.Word.Length) + 2) / 3) || IsPartOf(lower, match.Word) || IsPartOf(match.Word, lower))
+            .Where(match =>
+                match.Distance <= Math.Max(1, (Math.Max(given.Length, match.Word.Length) + 2) / 3)
+                || IsPartOf(lower, match.Word)
+                || IsPartOf(match.Word, lower)
+            )
             .OrderBy(match => match.Distance)
             .Select(match => match.Word)
             .FirstOrDefault();
     }
 
-    private static bool IsPartOf(string part, string whole) => part.Length >= 3 && whole.Contains(part, StringComparison.OrdinalIgnoreCase);
+    private static bool IsPartOf(string part, string whole) =>
+        part.Length >= 3 && whole.Contains(part, StringComparison.OrdinalIgnoreCase);
 }

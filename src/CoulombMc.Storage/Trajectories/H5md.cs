@@ -28,13 +28,18 @@ internal static class H5md
     public static void Write(Stream stream, IReadOnlyList<Structure> frames)
     {
         int rows = frames.Max(frame => frame.Ions.Length);
-        if ((long)rows * frames.Count > MostRows) throw new BadInputException($"{frames.Count} frames of {rows} ions are too many for one H5MD file; convert them in parts");
-        if (frames.Any(frame => frame.Cell?.IsPeriodic != frames[0].Cell?.IsPeriodic)) throw new BadInputException("the frames of an H5MD file must all have the same kind of boundary");
+        if ((long)rows * frames.Count > MostRows)
+            throw new BadInputException($"{frames.Count} frames of {rows} ions are too many for one H5MD file; convert them in parts");
+        if (frames.Any(frame => frame.Cell?.IsPeriodic != frames[0].Cell?.IsPeriodic))
+            throw new BadInputException("the frames of an H5MD file must all have the same kind of boundary");
 
         string[] names = [.. frames.SelectMany(frame => frame.Types).Select(type => type.Name).Distinct()];
         var steps = new H5Dataset(frames.Select((frame, index) => frame.Step ?? index).ToArray());
         // Monte Carlo has no time, but readers want one: it counts steps.
-        var times = new H5Dataset(frames.Select((frame, index) => (double)(frame.Step ?? index)).ToArray()) { Attributes = { ["unit"] = "ps" } };
+        var times = new H5Dataset(frames.Select((frame, index) => (double)(frame.Step ?? index)).ToArray())
+        {
+            Attributes = { ["unit"] = "ps" },
+        };
         var (positions, species, charges) = Columns(frames, names, rows);
         var ions = new H5Group
         {
@@ -42,11 +47,17 @@ internal static class H5md
             ["species"] = Element(species, null, rows),
             ["box"] = BoxGroup(),
         };
-        if (frames[0].HasCharges) ions["charge"] = Element(charges, "e", rows);
+        if (frames[0].HasCharges)
+            ions["charge"] = Element(charges, "e", rows);
 
         var file = new H5File
         {
-            ["h5md"] = new H5Group { Attributes = { ["version"] = (int[])[1, 1] }, ["author"] = Named("unknown"), ["creator"] = Named(Product.Name, Product.Version) },
+            ["h5md"] = new H5Group
+            {
+                Attributes = { ["version"] = (int[])[1, 1] },
+                ["author"] = Named("unknown"),
+                ["creator"] = Named(Product.Name, Product.Version),
+            },
             ["parameters"] = new H5Group { ["species"] = names },
             ["particles"] = new H5Group { ["ions"] = ions },
         };
@@ -57,8 +68,14 @@ internal static class H5md
         {
             string boundary = frames[0].Cell is { IsPeriodic: true } ? "periodic" : "none";
             var box = new H5Group { Attributes = { ["dimension"] = 3, ["boundary"] = (string[])[boundary, boundary, boundary] } };
-            if (frames[0].Cell is null) return box;
-            box["edges"] = Element(Flat(frames.SelectMany(frame => (Vec3[])[frame.Cell!.A, frame.Cell.B, frame.Cell.C])), "Angstrom", 3, 3);
+            if (frames[0].Cell is null)
+                return box;
+            box["edges"] = Element(
+                Flat(frames.SelectMany(frame => (Vec3[])[frame.Cell!.A, frame.Cell.B, frame.Cell.C])),
+                "Angstrom",
+                3,
+                3
+            );
             box["origin"] = Element(Flat(frames.Select(frame => frame.Cell!.Origin)), "Angstrom", 3);
             return box;
         }
@@ -66,8 +83,14 @@ internal static class H5md
         H5Group Element<T>(T[] values, string? unit, params int[] shape)
         {
             var value = new H5Dataset<T[]>(values, fileDims: [(ulong)frames.Count, .. shape.Select(length => (ulong)length)]);
-            if (unit is not null) value.Attributes["unit"] = unit;
-            return new H5Group { ["step"] = steps, ["time"] = times, ["value"] = value };
+            if (unit is not null)
+                value.Attributes["unit"] = unit;
+            return new H5Group
+            {
+                ["step"] = steps,
+                ["time"] = times,
+                ["value"] = value,
+            };
         }
     }
 
@@ -75,26 +98,46 @@ internal static class H5md
     public static IEnumerable<Structure> Read(string path)
     {
         using var stream = TextFile.OpenBytes(path);
-        if (!Seal.IsIntact(stream)) throw new BadInputException($"{path}: this HDF5 file is damaged, or was not written by {Product.Name}");
+        if (!Seal.IsIntact(stream))
+            throw new BadInputException($"{path}: this HDF5 file is damaged, or was not written by {Product.Name}");
         stream.Position = 0;
         using var file = H5File.Open(new BufferedStream(stream));
-        if (!file.LinkExists("h5md")) throw new BadInputException($"{path}: this HDF5 file is not a trajectory; a run's last structures are in its folder final");
+        if (!file.LinkExists("h5md"))
+            throw new BadInputException($"{path}: this HDF5 file is not a trajectory; a run's last structures are in its folder final");
 
         var ions = file.Group(Particles);
         AtomType[] types = [.. file.Dataset("parameters/species").Read<string[]>().Select(name => new AtomType(name))];
         long[] steps = ions.Dataset("position/step").Read<long[]>();
-        bool hasCharges = ions.LinkExists("charge"), hasCell = ions.Group("box").LinkExists("edges"), isPeriodic = ions.Group("box").Attribute("boundary").Read<string[]>()[0] == "periodic";
+        bool hasCharges = ions.LinkExists("charge"),
+            hasCell = ions.Group("box").LinkExists("edges"),
+            isPeriodic = ions.Group("box").Attribute("boundary").Read<string[]>()[0] == "periodic";
         for (int frame = 0; frame < steps.Length; frame++)
         {
-            double[] positions = Slice<double>("position"), charges = hasCharges ? Slice<double>("charge") : [], edges = hasCell ? Slice<double>("box/edges") : [];
-            var cell = hasCell ? new Box(Row(edges, 0), Row(edges, 1), Row(edges, 2), isPeriodic, Row(Slice<double>("box/origin"), 0)) : null;
-            Ion[] present = [.. Slice<int>("species").Select((type, row) => new Ion(Row(positions, row), hasCharges ? charges[row] : 0, type)).Where(ion => ion.Species >= 0)];
-            yield return new Structure(cell, types, present) { Path = path, HasCharges = hasCharges, Step = steps[frame], HasMoreFrames = frame + 1 < steps.Length };
+            double[] positions = Slice<double>("position"),
+                charges = hasCharges ? Slice<double>("charge") : [],
+                edges = hasCell ? Slice<double>("box/edges") : [];
+            var cell = hasCell
+                ? new Box(Row(edges, 0), Row(edges, 1), Row(edges, 2), isPeriodic, Row(Slice<double>("box/origin"), 0))
+                : null;
+            Ion[] present =
+            [
+                .. Slice<int>("species")
+                    .Select((type, row) => new Ion(Row(positions, row), hasCharges ? charges[row] : 0, type))
+                    .Where(ion => ion.Species >= 0),
+            ];
+            yield return new Structure(cell, types, present)
+            {
+                Path = path,
+                HasCharges = hasCharges,
+                Step = steps[frame],
+                HasMoreFrames = frame + 1 < steps.Length,
+            };
 
             T[] Slice<T>(string element)
             {
                 var dataset = ions.Dataset(element + "/value");
-                ulong[] block = [1, .. dataset.Space.Dimensions[1..]], start = [(ulong)frame, .. new ulong[block.Length - 1]];
+                ulong[] block = [1, .. dataset.Space.Dimensions[1..]],
+                    start = [(ulong)frame, .. new ulong[block.Length - 1]];
                 return block.Contains(0ul) ? [] : dataset.Read<T[]>(fileSelection: new HyperslabSelection(block.Length, start, block));
             }
         }
@@ -102,9 +145,14 @@ internal static class H5md
         static Vec3 Row(double[] values, int row) => new(values[3 * row], values[3 * row + 1], values[3 * row + 2]);
     }
 
-    private static (double[] Positions, int[] Species, double[] Charges) Columns(IReadOnlyList<Structure> frames, string[] names, int rows)
+    private static (double[] Positions, int[] Species, double[] Charges) Columns(
+        IReadOnlyList<Structure> frames,
+        string[] names,
+        int rows
+    )
     {
-        double[] positions = new double[3 * rows * frames.Count], charges = new double[rows * frames.Count];
+        double[] positions = new double[3 * rows * frames.Count],
+            charges = new double[rows * frames.Count];
         int[] species = new int[charges.Length];
         Array.Fill(positions, double.NaN);
         Array.Fill(species, -1);
@@ -122,12 +170,14 @@ internal static class H5md
         return (positions, species, charges);
     }
 
-    private static double[] Flat(IEnumerable<Vec3> vectors) => [.. vectors.SelectMany(vector => (double[])[vector.X, vector.Y, vector.Z])];
+    private static double[] Flat(IEnumerable<Vec3> vectors) =>
+        [.. vectors.SelectMany(vector => (double[])[vector.X, vector.Y, vector.Z])];
 
     private static H5Group Named(string name, string? version = null)
     {
         var group = new H5Group { Attributes = { ["name"] = name } };
-        if (version is not null) group.Attributes["version"] = version;
+        if (version is not null)
+            group.Attributes["version"] = version;
         return group;
     }
 }

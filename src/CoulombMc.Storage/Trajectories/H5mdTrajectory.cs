@@ -8,12 +8,14 @@ namespace CoulombMc.Storage.Trajectories;
 internal sealed class H5mdTrajectory : ITrajectoryWriter
 {
     /// <summary>Ions times frames: about 36 MB of file.</summary>
-    private const long RowsPerSegment = 1_000_000, LeastRowsPerFrame = 10;
+    private const long RowsPerSegment = 1_000_000,
+        LeastRowsPerFrame = 10;
 
     private readonly string _stem;
     private readonly IReadOnlyList<AtomType> _types;
     private readonly List<Structure> _frames = [];
-    private long _segments, _rows;
+    private long _segments,
+        _rows;
 
     /// <param name="stem">The path of the files, up to their number.</param>
     /// <param name="species">The job's.</param>
@@ -21,21 +23,26 @@ internal sealed class H5mdTrajectory : ITrajectoryWriter
     public H5mdTrajectory(string stem, IReadOnlyList<Species> species, long? keptSegments)
     {
         (_stem, _types, _segments) = (stem, Structure.TypesOf(species), keptSegments ?? 0);
-        while (keptSegments is null && File.Exists(PathOf(_segments))) _segments++;
+        while (keptSegments is null && File.Exists(PathOf(_segments)))
+            _segments++;
 
         // From the last backwards, so that a crash here leaves no gap to hide the rest behind.
         long end = _segments;
-        while (File.Exists(PathOf(end))) end++;
-        while (end > _segments) File.Delete(PathOf(--end));
+        while (File.Exists(PathOf(end)))
+            end++;
+        while (end > _segments)
+            File.Delete(PathOf(--end));
     }
 
     public void Write(long step, Configuration ions)
     {
         var slots = ions.Slots.ToArray();
-        foreach (ref var ion in slots.AsSpan()) ion = ion with { Position = ions.Box.CartesianPoint(ion.Position) };
+        foreach (ref var ion in slots.AsSpan())
+            ion = ion with { Position = ions.Box.CartesianPoint(ion.Position) };
         _frames.Add(new Structure(ions.Box, _types, slots) { Step = step, HasCharges = true });
         _rows += Math.Max(slots.Length, LeastRowsPerFrame);
-        if (_rows >= RowsPerSegment) Flush();
+        if (_rows >= RowsPerSegment)
+            Flush();
     }
 
     public long Flush()

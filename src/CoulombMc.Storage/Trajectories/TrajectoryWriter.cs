@@ -15,8 +15,17 @@ internal interface ITrajectoryWriter : IDisposable
 
 internal static class TrajectoryWriter
 {
-    /// <summary>Continues from a checkpoint's mark, cutting away the frames written after it, which the chain will make again. Zero starts afresh.</summary>
-    public static ITrajectoryWriter Open(string outputFolder, int chain, TrajectoryFormat format, IReadOnlyList<Species> species, long mark)
+    /// <summary>
+    /// Continues from a checkpoint's mark, cutting away the frames written after it, which the chain will make again. Zero starts
+    /// afresh.
+    /// </summary>
+    public static ITrajectoryWriter Open(
+        string outputFolder,
+        int chain,
+        TrajectoryFormat format,
+        IReadOnlyList<Species> species,
+        long mark
+    )
     {
         string stem = Path.Combine(Directory.CreateDirectory(new OutputFolder(outputFolder).Trajectories).FullName, $"chain-{chain}");
         // A mark counts bytes of XYZ if positive and H5MD segments if negative, so that one format never cuts by the other's mark.

@@ -21,10 +21,10 @@ internal interface IFarField : IDisposable
 
     double Total(Configuration ions);
 
-    /// <summary>Lets other threads start on a proposal while the caller prices the near field. <see cref="Propose"/> need not follow.</summary>
-    void Announce(ReadOnlySpan<Source> sources)
-    {
-    }
+    /// <summary>
+    /// Lets other threads start on a proposal while the caller prices the near field. <see cref="Propose"/> need not follow.
+    /// </summary>
+    void Announce(ReadOnlySpan<Source> sources) { }
 
     /// <summary>The change of energy, for the sources last announced.</summary>
     double Propose(ReadOnlySpan<Source> sources);

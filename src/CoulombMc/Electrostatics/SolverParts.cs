@@ -14,7 +14,9 @@ namespace CoulombMc.Electrostatics;
 /// <summary>Makes the parts that a plan names, for one vector width.</summary>
 internal abstract class SolverParts
 {
-    /// <summary>The framework calls 512 bits unaccelerated on some processors that have them; our kernels gain there all the same.</summary>
+    /// <summary>
+    /// The framework calls 512 bits unaccelerated on some processors that have them; our kernels gain there all the same.
+    /// </summary>
     public static SolverParts Widest { get; } =
         Avx512F.IsSupported ? new SolverParts<Lanes512<double>, Lanes512<float>>()
         : Vector256.IsHardwareAccelerated ? new SolverParts<Lanes256<double>, Lanes256<float>>()
@@ -32,21 +34,34 @@ internal abstract class SolverParts
     public abstract ILeafSolver Leaves(Box box, ForceField field, SolverPlan plan);
 }
 
-internal sealed class SolverParts<TDouble, TSingle> : SolverParts where TDouble : unmanaged, ILanes<TDouble> where TSingle : unmanaged, ILanes<TSingle>
+internal sealed class SolverParts<TDouble, TSingle> : SolverParts
+    where TDouble : unmanaged, ILanes<TDouble>
+    where TSingle : unmanaged, ILanes<TSingle>
 {
     public override int Lanes => TDouble.Count;
 
-    public override INearField Near(CellGrid grid, ForceField field, SolverPlan plan) => new NearField<TDouble>(grid, field, plan.Method switch
-    {
-        CoulombMethod.None => NearCoulomb.None,
-        CoulombMethod.Direct => NearCoulomb.Everything,
-        CoulombMethod.Ewald => SplitOf(plan, grid.Box).RealSpace(),
-        _ => NearCoulomb.AdjacentCells,
-    });
+    public override INearField Near(CellGrid grid, ForceField field, SolverPlan plan) =>
+        new NearField<TDouble>(
+            grid,
+            field,
+            plan.Method switch
+            {
+                CoulombMethod.None => NearCoulomb.None,
+                CoulombMethod.Direct => NearCoulomb.Everything,
+                CoulombMethod.Ewald => SplitOf(plan, grid.Box).RealSpace(),
+                _ => NearCoulomb.AdjacentCells,
+            }
+        );
 
     // Between its passes, cellwise prices other moves with multipoles: they are twenty times cheaper to set up than local expansions.
     public override IFarField? Far(CellGrid grid, SolverPlan plan, int threads) =>
-        plan.HasExpansions ? TreeField.Create<TDouble>(new TreeShape(grid, plan.Depth), plan.Terms, holdsLocals: plan.Method == CoulombMethod.Local, threads)
+        plan.HasExpansions
+            ? TreeField.Create<TDouble>(
+                new TreeShape(grid, plan.Depth),
+                plan.Terms,
+                holdsLocals: plan.Method == CoulombMethod.Local,
+                threads
+            )
         : plan.Method == CoulombMethod.Ewald ? new ReciprocalField<TDouble>(grid, SplitOf(plan, grid.Box))
         : null;
 

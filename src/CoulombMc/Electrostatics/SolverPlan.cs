@@ -47,7 +47,9 @@ internal sealed record SolverPlan
     /// <summary>As the paper counts them: those of the plain octree whose number of leaves is closest to ours.</summary>
     public int Levels => HasExpansions ? 1 + (int)Math.Round(Math.Log2(Leaves.Volume) / 3) : 0;
 
-    /// <summary>Ions cross the faces of cellwise leaves only because the grid shifts between passes, so in free space it needs room to.</summary>
+    /// <summary>
+    /// Ions cross the faces of cellwise leaves only because the grid shifts between passes, so in free space it needs room to.
+    /// </summary>
     public bool HasSpareLayer(Box box) => Method == CoulombMethod.Cellwise && !box.IsPeriodic;
 
     public CellGrid GridIn(Box box) => new(box, Leaves, HasSpareLayer(box)) { Shift = Shift };
@@ -60,8 +62,12 @@ internal sealed record SolverPlan
 
     public static SolverPlan Load(Snapshot snapshot)
     {
-        if (snapshot.Integers("electrostatics/plan") is not [var method, var x, var y, var z, var depth, var terms, var own, var single, var ions]
-            || snapshot.Doubles("electrostatics/plan_lengths") is not [var shiftX, var shiftY, var shiftZ, var cutoff, var decay, var a, var b, var c])
+        if (
+            snapshot.Integers("electrostatics/plan")
+                is not [var method, var x, var y, var z, var depth, var terms, var own, var single, var ions]
+            || snapshot.Doubles("electrostatics/plan_lengths")
+                is not [var shiftX, var shiftY, var shiftZ, var cutoff, var decay, var a, var b, var c]
+        )
             throw new BadInputException("The stored solver plan has the wrong size.");
         return new SolverPlan
         {
@@ -81,8 +87,14 @@ internal sealed record SolverPlan
 
     public void Save(Snapshot snapshot)
     {
-        snapshot.Add("electrostatics/plan", [(long)Method, Root.X, Root.Y, Root.Z, Depth, Terms, OwnImageTerms, IsSingle ? 1 : 0, PlannedIons]);
-        snapshot.Add("electrostatics/plan_lengths", [Shift.X, Shift.Y, Shift.Z, EwaldCutoff, EwaldDecay, PlannedLengths.X, PlannedLengths.Y, PlannedLengths.Z]);
+        snapshot.Add(
+            "electrostatics/plan",
+            [(long)Method, Root.X, Root.Y, Root.Z, Depth, Terms, OwnImageTerms, IsSingle ? 1 : 0, PlannedIons]
+        );
+        snapshot.Add(
+            "electrostatics/plan_lengths",
+            [Shift.X, Shift.Y, Shift.Z, EwaldCutoff, EwaldDecay, PlannedLengths.X, PlannedLengths.Y, PlannedLengths.Z]
+        );
     }
 
     /// <summary>For the log, such as "local, 12 terms, 12×12×12 leaves under a 3×3×3 root".</summary>
@@ -90,8 +102,11 @@ internal sealed record SolverPlan
     {
         string name = Method.ToString().ToLowerInvariant();
         if (Method == CoulombMethod.Ewald)
-            return FormattableString.Invariant($"{name}, real-space cutoff {EwaldCutoff:0.###} × V^(1/3), both sums cut at {Math.Exp(-EwaldDecay * EwaldDecay):0e0}");
-        return !HasExpansions ? name
+            return FormattableString.Invariant(
+                $"{name}, real-space cutoff {EwaldCutoff:0.###} × V^(1/3), both sums cut at {Math.Exp(-EwaldDecay * EwaldDecay):0e0}"
+            );
+        return !HasExpansions
+            ? name
             : $"{name}, {Terms} terms, {Leaves.X}×{Leaves.Y}×{Leaves.Z} leaves under a {Root.X}×{Root.Y}×{Root.Z} root{(IsSingle ? ", neighbours in single precision" : "")}";
     }
 }

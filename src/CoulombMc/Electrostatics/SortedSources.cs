@@ -22,7 +22,8 @@ internal sealed class SortedSources(CellGrid grid, Configuration ions)
         for (; start < end; start += BatchSize)
         {
             int count = Math.Min(BatchSize, end - start);
-            for (int i = 0; i < count; i++) batch[i] = new Source(grid.Locate(ions[_ids[start + i]].Position), ions[_ids[start + i]].Charge);
+            for (int i = 0; i < count; i++)
+                batch[i] = new Source(grid.Locate(ions[_ids[start + i]].Position), ions[_ids[start + i]].Charge);
             use(batch[..count]);
         }
     }

@@ -23,7 +23,8 @@ internal sealed class Change
     public bool Adds(int id)
     {
         foreach (ref readonly Placement placement in Added)
-            if (placement.Id == id) return true;
+            if (placement.Id == id)
+                return true;
         return false;
     }
 

@@ -26,7 +26,8 @@ internal sealed class EnergyTerms : IDisposable
     private readonly LocatedChange _change;
     private readonly INearField _near;
     private readonly Lazy<IFarField?> _far;
-    private bool _nearIsCurrent, _farIsCurrent;
+    private bool _nearIsCurrent,
+        _farIsCurrent;
 
     public EnergyTerms(Configuration ions, Box box, ForceField field, SolverPlan plan, int threads, SolverParts parts)
     {
@@ -35,7 +36,8 @@ internal sealed class EnergyTerms : IDisposable
         _change = new LocatedChange(Grid, field);
         _near = parts.Near(Grid, field, plan);
         _far = new Lazy<IFarField?>(() => parts.Far(Grid, plan, threads), LazyThreadSafetyMode.None);
-        if (plan.Method != CoulombMethod.Cellwise) return;
+        if (plan.Method != CoulombMethod.Cellwise)
+            return;
         Leaves = parts.Leaves(box, field, plan);
         Pass = new CellwisePass(Leaves, ions);
     }
@@ -59,7 +61,8 @@ internal sealed class EnergyTerms : IDisposable
     {
         get
         {
-            if (_nearIsCurrent) return _near;
+            if (_nearIsCurrent)
+                return _near;
             Pass?.Close();
             _near.Fill(_ions);
             _nearIsCurrent = true;
@@ -71,7 +74,8 @@ internal sealed class EnergyTerms : IDisposable
     {
         get
         {
-            if (_farIsCurrent) return _far.Value;
+            if (_farIsCurrent)
+                return _far.Value;
             _far.Value?.Build(_ions);
             _farIsCurrent = true;
             return _far.Value;
@@ -86,7 +90,9 @@ internal sealed class EnergyTerms : IDisposable
         IFarField? far = Far;
         far?.Announce(_change.Sources);
         Energy energy = near.Propose(_change.Removed, _change.Added);
-        return energy.IsForbidden || far is null ? energy : energy + new Energy(far.Propose(_change.Sources) + far.SelfEnergy * _change.SquaredCharge, 0);
+        return energy.IsForbidden || far is null
+            ? energy
+            : energy + new Energy(far.Propose(_change.Sources) + far.SelfEnergy * _change.SquaredCharge, 0);
     }
 
     public Energy ProposeNear(Change change)
@@ -130,7 +136,8 @@ internal sealed class EnergyTerms : IDisposable
     /// <summary>Takes the expansions from terms that differ only in having more of them, if those are built.</summary>
     public void Inherit(EnergyTerms richer)
     {
-        if (!richer._farIsCurrent || richer._far.Value is not TreeField donor || _far.Value is not TreeField heir) return;
+        if (!richer._farIsCurrent || richer._far.Value is not TreeField donor || _far.Value is not TreeField heir)
+            return;
         heir.BuildFrom(donor, _ions);
         _farIsCurrent = true;
     }
@@ -139,22 +146,26 @@ internal sealed class EnergyTerms : IDisposable
     {
         Pass?.Save(snapshot);
         // Cellwise keeps a far field only between its passes. The other methods always store theirs.
-        if (Pass is null) _ = Far;
+        if (Pass is null)
+            _ = Far;
         snapshot.Add(StoredFarFlag, [_farIsCurrent ? 1L : 0]);
-        if (_farIsCurrent) _far.Value?.Save(snapshot);
+        if (_farIsCurrent)
+            _far.Value?.Save(snapshot);
     }
 
     public void Load(Snapshot snapshot)
     {
         Pass?.Load(snapshot, Unit);
         _farIsCurrent = snapshot.Integers(StoredFarFlag)[0] != 0;
-        if (_farIsCurrent) _far.Value?.Load(snapshot);
+        if (_farIsCurrent)
+            _far.Value?.Load(snapshot);
     }
 
     public void Dispose()
     {
         _near.Dispose();
         Leaves?.Dispose();
-        if (_far.IsValueCreated) _far.Value?.Dispose();
+        if (_far.IsValueCreated)
+            _far.Value?.Dispose();
     }
 }

@@ -19,9 +19,7 @@ internal sealed class Hamiltonian : IDisposable
 
     /// <summary>Changes the configuration from then on. <paramref name="parts"/> sets the vector width, by default the widest.</summary>
     public Hamiltonian(Configuration ions, ForceField field, SolverPlan plan, int threads = 1, SolverParts? parts = null)
-        : this(ions, ions.Box, field, plan, threads, parts)
-    {
-    }
+        : this(ions, ions.Box, field, plan, threads, parts) { }
 
     private Hamiltonian(Configuration ions, Box reference, ForceField field, SolverPlan plan, int threads, SolverParts? parts)
     {
@@ -43,7 +41,9 @@ internal sealed class Hamiltonian : IDisposable
     /// <summary>For the planner, which looks inside a solver to measure its error.</summary>
     public EnergyTerms Terms { get; private set; }
 
-    /// <summary>Whether the threads have repeatedly been slower than one, as they are without a free core each, and were set aside.</summary>
+    /// <summary>
+    /// Whether the threads have repeatedly been slower than one, as they are without a free core each, and were set aside.
+    /// </summary>
     public bool LacksCores => Terms.LacksCores;
 
     public long StepsLeftInPass => Terms.Pass?.StepsLeft ?? 0;
@@ -55,7 +55,14 @@ internal sealed class Hamiltonian : IDisposable
     {
         double[] edges = saved.Doubles(StoredBox);
         Vec3 Edge(int i) => new(edges[3 * i], edges[3 * i + 1], edges[3 * i + 2]);
-        var hamiltonian = new Hamiltonian(ions, new Box(Edge(0), Edge(1), Edge(2), ions.Box.IsPeriodic), field, SolverPlan.Load(saved), threads, parts);
+        var hamiltonian = new Hamiltonian(
+            ions,
+            new Box(Edge(0), Edge(1), Edge(2), ions.Box.IsPeriodic),
+            field,
+            SolverPlan.Load(saved),
+            threads,
+            parts
+        );
         hamiltonian.Terms.Load(saved);
         return hamiltonian;
     }
@@ -64,7 +71,8 @@ internal sealed class Hamiltonian : IDisposable
     [MethodImpl(Jit.Kernel)]
     public Energy Propose(Change change)
     {
-        if (PassOf(change) is { } pass) return InElectronVolts(pass.Propose(change.Added[0].Ion.Position));
+        if (PassOf(change) is { } pass)
+            return InElectronVolts(pass.Propose(change.Added[0].Ion.Position));
         Energy energy = InElectronVolts(Terms.Propose(change));
         return Field.HasTail ? energy + new Energy(0, ChangeOfTail(change)) : energy;
     }
@@ -73,11 +81,15 @@ internal sealed class Hamiltonian : IDisposable
     [MethodImpl(Jit.Kernel)]
     public void Accept(Change change)
     {
-        if (PassOf(change) is { } pass) pass.Accept(change.Added[0].Ion.Position);
-        else Terms.Accept(change);
+        if (PassOf(change) is { } pass)
+            pass.Accept(change.Added[0].Ion.Position);
+        else
+            Terms.Accept(change);
         foreach (int id in change.Removed)
-            if (!change.Adds(id)) Ions.Remove(id);
-        foreach (ref readonly Placement placement in change.Added) Ions.Set(placement.Id, placement.Ion);
+            if (!change.Adds(id))
+                Ions.Remove(id);
+        foreach (ref readonly Placement placement in change.Added)
+            Ions.Set(placement.Id, placement.Ion);
     }
 
     /// <summary>The change of energy if the box's edges were stretched by these factors, at fixed fractional coordinates.</summary>
@@ -90,7 +102,8 @@ internal sealed class Hamiltonian : IDisposable
             // Coulomb's law has no length of its own: the energy scales as 1/s, with no work.
             _proposedScaling = (box, null);
             double coulomb = current.Coulomb * (1 / factors.X - 1);
-            if (!Field.HasPairs) return new Energy(coulomb, 0);
+            if (!Field.HasPairs)
+                return new Energy(coulomb, 0);
             // A running energy summed in single precision has wandered too far to subtract.
             double before = Plan.IsSingle ? Terms.PairEnergy(Terms.Unit) + Tail(Ions.Box) : current.ShortRange;
             return new Energy(coulomb, Terms.PairEnergy(UnitOf(box)) + Tail(box) - before);
@@ -99,7 +112,9 @@ internal sealed class Hamiltonian : IDisposable
         var reshaped = new EnergyTerms(Ions, box, Field, Plan, Threads, _parts);
         _proposedScaling = (box, reshaped);
         Energy after = reshaped.Total();
-        return after.IsForbidden ? Energy.Forbidden : new Energy(Field.CoulombFactor * after.Coulomb, after.ShortRange + Tail(box)) - Measure();
+        return after.IsForbidden
+            ? Energy.Forbidden
+            : new Energy(Field.CoulombFactor * after.Coulomb, after.ShortRange + Tail(box)) - Measure();
     }
 
     /// <summary>Applies the last proposed scaling.</summary>
@@ -126,14 +141,17 @@ internal sealed class Hamiltonian : IDisposable
         return Measure();
     }
 
-    /// <summary>The pair potentials' share of P V: −Σ r u′(r)/3 and the tail. Hard-sphere contacts and the Coulomb share, U/3, are not in it.</summary>
+    /// <summary>
+    /// The pair potentials' share of P V: −Σ r u′(r)/3 and the tail. Hard-sphere contacts and the Coulomb share, U/3, are not in it.
+    /// </summary>
     public double PairVirial() => Field.Cutoff == 0 ? 0 : Terms.Virial() / 3 + Field.TailVirial(Ions.CountBySpecies, Ions.Box);
 
     /// <summary>
-    /// Cellwise plans only. Opens a pass of exactly this many displacement steps over the unfrozen ions of these species, of which there must
-    /// be one. <paramref name="shift"/> and <paramref name="phase"/> are uniform numbers. Each step calls <see cref="NextInPass"/>, then
-    /// <see cref="Propose"/> and perhaps <see cref="Accept"/> with a displacement of that ion. Nothing else but <see cref="Save"/> may be called
-    /// until the steps are used up. The first other change after a pass costs an O(N) set-up, so batch them.
+    /// Cellwise plans only. Opens a pass of exactly this many displacement steps over the unfrozen ions of these species, of which
+    /// there must be one. <paramref name="shift"/> and <paramref name="phase"/> are uniform numbers. Each step calls
+    /// <see cref="NextInPass"/>, then <see cref="Propose"/> and perhaps <see cref="Accept"/> with a displacement of that ion. Nothing
+    /// else but <see cref="Save"/> may be called until the steps are used up. The first other change after a pass costs an O(N) set-up,
+    /// so batch them.
     /// </summary>
     public void BeginPass(long steps, Vec3 shift, double phase, ReadOnlySpan<bool> movesSpecies)
     {
@@ -170,8 +188,10 @@ internal sealed class Hamiltonian : IDisposable
     private double ChangeOfTail(Change change)
     {
         Ions.CountBySpecies.CopyTo(_counts);
-        foreach (int id in change.Removed) _counts[Ions[id].Species]--;
-        foreach (ref readonly Placement placement in change.Added) _counts[placement.Ion.Species]++;
+        foreach (int id in change.Removed)
+            _counts[Ions[id].Species]--;
+        foreach (ref readonly Placement placement in change.Added)
+            _counts[placement.Ion.Species]++;
         return Ions.CountBySpecies.SequenceEqual(_counts) ? 0 : Field.TailEnergy(_counts, Ions.Box) - Tail(Ions.Box);
     }
 

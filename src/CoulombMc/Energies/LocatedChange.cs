@@ -8,10 +8,13 @@ using CoulombMc.Simd;
 
 namespace CoulombMc.Energies;
 
-/// <summary>A change as the terms see it: sites in the grid for the near field, and net charges for the far field. Vacancies are left out.</summary>
+/// <summary>
+/// A change as the terms see it: sites in the grid for the near field, and net charges for the far field. Vacancies are left out.
+/// </summary>
 internal sealed class LocatedChange(CellGrid grid, ForceField field)
 {
-    private readonly List<Site> _removed = [], _added = [];
+    private readonly List<Site> _removed = [],
+        _added = [];
     private readonly List<Source> _sources = [];
 
     public ReadOnlySpan<Site> Removed => CollectionsMarshal.AsSpan(_removed);
@@ -30,14 +33,17 @@ internal sealed class LocatedChange(CellGrid grid, ForceField field)
         _added.Clear();
         _sources.Clear();
         SquaredCharge = 0;
-        foreach (int id in change.Removed) Take(_removed, id, ions[id], -1);
-        foreach (ref readonly Placement placement in change.Added) Take(_added, placement.Id, placement.Ion, 1);
+        foreach (int id in change.Removed)
+            Take(_removed, id, ions[id], -1);
+        foreach (ref readonly Placement placement in change.Added)
+            Take(_added, placement.Id, placement.Ion, 1);
     }
 
     [MethodImpl(Jit.Kernel)]
     private void Take(List<Site> sites, int id, in Ion ion, double sign)
     {
-        if (field.IsInert(ion.Species)) return;
+        if (field.IsInert(ion.Species))
+            return;
         GridPoint point = grid.Locate(ion.Position);
         sites.Add(new Site(id, ion, point));
         SquaredCharge += sign * ion.Charge * ion.Charge;
@@ -46,10 +52,12 @@ internal sealed class LocatedChange(CellGrid grid, ForceField field)
         double charge = sign * ion.Charge;
         for (int i = _sources.Count - 1; i >= 0; i--)
         {
-            if (Sources[i].Point != point) continue;
+            if (Sources[i].Point != point)
+                continue;
             charge += Sources[i].Charge;
             _sources.RemoveAt(i);
         }
-        if (charge != 0) _sources.Add(new Source(point, charge));
+        if (charge != 0)
+            _sources.Add(new Source(point, charge));
     }
 }

@@ -4,7 +4,8 @@ using CoulombMc.Simd;
 namespace CoulombMc.Expansions;
 
 /// <summary>A part of a translation joins class c with class c xor part. This moves a row's numbers between the two.</summary>
-internal readonly unsafe struct ClassExchange<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly unsafe struct ClassExchange<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly TLanes* _indices;
 
@@ -12,7 +13,8 @@ internal readonly unsafe struct ClassExchange<TLanes> where TLanes : unmanaged, 
     {
         _indices = arena.Allocate<TLanes>(ParityLayout.Classes);
         for (int part = 0; part < ParityLayout.Classes; part++)
-            for (int lane = 0; lane < TLanes.Count; lane++) LaneMath.WriteIndex(_indices + part, lane, lane ^ (part & (TLanes.Count - 1)));
+            for (int lane = 0; lane < TLanes.Count; lane++)
+                LaneMath.WriteIndex(_indices + part, lane, lane ^ (part & (TLanes.Count - 1)));
     }
 
     /// <summary>One register of the exchanged row.</summary>

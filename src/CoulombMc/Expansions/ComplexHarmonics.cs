@@ -10,7 +10,8 @@ namespace CoulombMc.Expansions;
 /// </summary>
 internal sealed class ComplexHarmonics(int terms)
 {
-    private static readonly double[] OddFactorials = Products(n => 2 * n - 1), Factorials = Products(n => n);
+    private static readonly double[] OddFactorials = Products(n => 2 * n - 1),
+        Factorials = Products(n => n);
 
     private readonly Complex[] _values = new Complex[terms * (terms + 1) / 2];
 
@@ -20,9 +21,12 @@ internal sealed class ComplexHarmonics(int terms)
         [MethodImpl(Jit.Inline)]
         get
         {
-            if (Math.Abs(m) > n) return Complex.Zero;
+            if (Math.Abs(m) > n)
+                return Complex.Zero;
             Complex value = _values[n * (n + 1) / 2 + Math.Abs(m)];
-            return m >= 0 ? value : (m & 1) == 0 ? new Complex(value.Real, -value.Imaginary) : new Complex(-value.Real, value.Imaginary);
+            return m >= 0 ? value
+                : (m & 1) == 0 ? new Complex(value.Real, -value.Imaginary)
+                : new Complex(-value.Real, value.Imaginary);
         }
     }
 
@@ -36,7 +40,8 @@ internal sealed class ComplexHarmonics(int terms)
         var table = new ComplexHarmonics(terms);
         table.AddPolynomials(point, OddFactorials);
         for (int n = 0, index = 0; n < terms; n++)
-            for (int m = 0; m <= n; m++) table._values[index++] /= Factorials[n - m] * Factorials[n + m];
+            for (int m = 0; m <= n; m++)
+                table._values[index++] /= Factorials[n - m] * Factorials[n + m];
         return table;
     }
 
@@ -51,7 +56,8 @@ internal sealed class ComplexHarmonics(int terms)
     public void AddIrregular(Vec3 point, Span<double> factors)
     {
         double inverse = 1 / point.Length;
-        for (int n = 0; n < terms; n++) factors[n] *= OddFactorials[n] * inverse;
+        for (int n = 0; n < terms; n++)
+            factors[n] *= OddFactorials[n] * inverse;
         AddPolynomials(inverse * inverse * point, factors);
     }
 
@@ -63,7 +69,8 @@ internal sealed class ComplexHarmonics(int terms)
         Complex azimuthal = Complex.One;
         for (int m = 0; m < terms; m++, azimuthal *= new Complex(point.X, point.Y))
         {
-            double current = 1, previous = 0;
+            double current = 1,
+                previous = 0;
             for (int n = m; n < terms; n++)
             {
                 _values[n * (n + 1) / 2 + m] += azimuthal * (factors[n] * current);
@@ -78,7 +85,8 @@ internal sealed class ComplexHarmonics(int terms)
     {
         double[] products = new double[2 * Harmonic.MostTerms];
         products[0] = 1;
-        for (int n = 1; n < products.Length; n++) products[n] = products[n - 1] * factor(n);
+        for (int n = 1; n < products.Length; n++)
+            products[n] = products[n - 1] * factor(n);
         return products;
     }
 }

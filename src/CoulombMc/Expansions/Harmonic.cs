@@ -22,7 +22,9 @@ internal readonly record struct Harmonic(int Degree, int Order, bool IsSine)
     public int Parity => IsRadial ? 0 : ((Order + (IsSine ? 1 : 0)) & 1) | (IsSine ? 2 : 0) | ((Degree - Order) & 1) << 2;
 
     public double Weight =>
-        (Order == 0 ? 1 : 2) * Math.Pow(ComplexHarmonics.OddFactorial(Degree), 2) / (ComplexHarmonics.Factorial(Degree - Order) * ComplexHarmonics.Factorial(Degree + Order));
+        (Order == 0 ? 1 : 2)
+        * Math.Pow(ComplexHarmonics.OddFactorial(Degree), 2)
+        / (ComplexHarmonics.Factorial(Degree - Order) * ComplexHarmonics.Factorial(Degree + Order));
 
     /// <summary>The order in which the recurrences produce them: by order, then by degree, cosine before sine.</summary>
     public static IEnumerable<Harmonic> InKernelOrder(int terms)
@@ -32,7 +34,8 @@ internal readonly record struct Harmonic(int Degree, int Order, bool IsSine)
             for (int n = m; n < terms; n++)
             {
                 yield return new Harmonic(n, m, false);
-                if (m > 0) yield return new Harmonic(n, m, true);
+                if (m > 0)
+                    yield return new Harmonic(n, m, true);
             }
         }
     }

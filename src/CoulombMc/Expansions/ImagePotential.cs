@@ -10,7 +10,9 @@ namespace CoulombMc.Expansions;
 /// </summary>
 internal sealed unsafe class ImagePotential
 {
-    private const double NodesPerShortestEdge = 4, ShortSeparation = 0.15, SeriesRatio = 0.2;
+    private const double NodesPerShortestEdge = 4,
+        ShortSeparation = 0.15,
+        SeriesRatio = 0.2;
 
     private readonly Vec3 _period;
     private readonly double _unit;
@@ -31,7 +33,12 @@ internal sealed unsafe class ImagePotential
         _aboutZero = Expand(default, image => image == default);
         // Only even degrees occur about zero, so an odd number t of terms leaves an error of |d|^(t + 1).
         double allowedError = Math.Pow(SeriesRatio, _terms);
-        _shortSeries = [.. Enumerable.Range(1, (_terms - 1) / 2).Select(half => (Math.Pow(allowedError, 1.0 / (half + 1)), ParityLayout.Of(2 * half + 1)))];
+        _shortSeries =
+        [
+            .. Enumerable
+                .Range(1, (_terms - 1) / 2)
+                .Select(half => (Math.Pow(allowedError, 1.0 / (half + 1)), ParityLayout.Of(2 * half + 1))),
+        ];
         AtZero = _aboutZero[0] / _unit;
     }
 
@@ -42,15 +49,18 @@ internal sealed unsafe class ImagePotential
     {
         Vec3 d = 1 / _unit * new Vec3(Math.Abs(separation.X), Math.Abs(separation.Y), Math.Abs(separation.Z));
         foreach ((double limit, ParityLayout layout) in _shortSeries)
-            if (d.LengthSquared < double.MinNative(limit, ShortSeparation * ShortSeparation)) return Evaluate(layout, _aboutZero, d) / _unit;
+            if (d.LengthSquared < double.MinNative(limit, ShortSeparation * ShortSeparation))
+                return Evaluate(layout, _aboutZero, d) / _unit;
 
         Vec3 spacing = 0.5 * _period.Over(_nodes.ToVec3());
         Int3 node = Int3.Floor(d.Over(spacing));
         Vec3 centre = (node.ToVec3() + new Vec3(0.5, 0.5, 0.5)).Times(spacing);
-        if (!_aboutNodes.TryGetValue(node, out double[]? local)) _aboutNodes[node] = local = Expand(centre, IsCorner);
+        if (!_aboutNodes.TryGetValue(node, out double[]? local))
+            _aboutNodes[node] = local = Expand(centre, IsCorner);
         double potential = Evaluate(ParityLayout.Of(_terms), local, d - centre);
         foreach (Int3 image in Int3.Between(new Int3(-1, -1, -1), default))
-            if (image != default) potential += 1 / (d + image.ToVec3().Times(_period)).Length;
+            if (image != default)
+                potential += 1 / (d + image.ToVec3().Times(_period)).Length;
         return potential / _unit;
     }
 
@@ -60,18 +70,26 @@ internal sealed unsafe class ImagePotential
     [MethodImpl(Jit.Inline)]
     private static double Evaluate(ParityLayout layout, double[] local, Vec3 point)
     {
-        fixed (double* coefficients = local) return layout.Evaluate(coefficients, point, 1, default, 0);
+        fixed (double* coefficients = local)
+            return layout.Evaluate(coefficients, point, 1, default, 0);
     }
 
     private double[] Expand(Vec3 centre, Func<Int3, bool> isLeftOut)
     {
         ComplexHarmonics sums = LatticeSums.Around(centre, _period, isLeftOut, _terms);
         var layout = ParityLayout.Of(_terms);
-        return [.. Enumerable.Range(0, layout.Size).Select(slot => layout[slot] switch
-        {
-            null => 0,
-            { IsRadial: true } => LatticeSums.RadialCoefficient(_period),
-            { } harmonic => Translations.LocalCoefficient(sums, harmonic),
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, layout.Size)
+                .Select(slot =>
+                    layout[slot] switch
+                    {
+                        null => 0,
+                        { IsRadial: true } => LatticeSums.RadialCoefficient(_period),
+                        { } harmonic => Translations.LocalCoefficient(sums, harmonic),
+                    }
+                ),
+        ];
     }
 }

@@ -4,20 +4,32 @@ using CoulombMc.Simd;
 
 namespace CoulombMc.Expansions;
 
-/// <summary>A charge as seen from a register of cell centres: its position from each, and its charge, zero for lanes to leave alone.</summary>
-internal struct Monopole<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+/// <summary>
+/// A charge as seen from a register of cell centres: its position from each, and its charge, zero for lanes to leave alone.
+/// </summary>
+internal struct Monopole<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    public TLanes X, Y, Z, Charge;
+    public TLanes X,
+        Y,
+        Z,
+        Charge;
 }
 
 /// <summary>
 /// The operators that need irregular harmonics: P2L and M2P. Each lane is one cell, coefficients follow in
 /// <see cref="Harmonic.InKernelOrder"/>, and two charges share a pass.
 /// </summary>
-internal sealed unsafe class IrregularHarmonics<TLanes>(int terms) where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class IrregularHarmonics<TLanes>(int terms)
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly double[] _recurrence =
-        [.. Harmonic.InKernelOrder(terms).Where(harmonic => !harmonic.IsSine).Select(harmonic => -Harmonic.Recurrence(harmonic.Degree, harmonic.Order))];
+    [
+        .. Harmonic
+            .InKernelOrder(terms)
+            .Where(harmonic => !harmonic.IsSine)
+            .Select(harmonic => -Harmonic.Recurrence(harmonic.Degree, harmonic.Order)),
+    ];
 
     private interface IDirection
     {
@@ -28,16 +40,28 @@ internal sealed unsafe class IrregularHarmonics<TLanes>(int terms) where TLanes 
     public void Push(TLanes* locals, TLanes* next, in Monopole<TLanes> a, in Monopole<TLanes> b) => Run<Writing>(locals, next, a, b);
 
     /// <summary>M2P: the energy of two charges in the field of multipole expansions.</summary>
-    public double Pull(TLanes* multipoles, TLanes* next, in Monopole<TLanes> a, in Monopole<TLanes> b) => Run<Reading>(multipoles, next, a, b);
+    public double Pull(TLanes* multipoles, TLanes* next, in Monopole<TLanes> a, in Monopole<TLanes> b) =>
+        Run<Reading>(multipoles, next, a, b);
 
     [MethodImpl(Jit.Kernel)]
-    private double Run<TDirection>(TLanes* coefficient, TLanes* next, in Monopole<TLanes> a, in Monopole<TLanes> b) where TDirection : struct, IDirection
+    private double Run<TDirection>(TLanes* coefficient, TLanes* next, in Monopole<TLanes> a, in Monopole<TLanes> b)
+        where TDirection : struct, IDirection
     {
         // Inverting a position through the unit sphere turns the irregular harmonics into polynomials.
-        TLanes inverseA = TLanes.InverseSqrt(LaneMath.LengthSquared(a.X, a.Y, a.Z)), squaredA = inverseA * inverseA;
-        TLanes inverseB = TLanes.InverseSqrt(LaneMath.LengthSquared(b.X, b.Y, b.Z)), squaredB = inverseB * inverseB;
-        TLanes xA = a.X * squaredA, yA = a.Y * squaredA, zA = a.Z * squaredA, cosineA = a.Charge * inverseA, sineA = default;
-        TLanes xB = b.X * squaredB, yB = b.Y * squaredB, zB = b.Z * squaredB, cosineB = b.Charge * inverseB, sineB = default;
+        TLanes inverseA = TLanes.InverseSqrt(LaneMath.LengthSquared(a.X, a.Y, a.Z)),
+            squaredA = inverseA * inverseA;
+        TLanes inverseB = TLanes.InverseSqrt(LaneMath.LengthSquared(b.X, b.Y, b.Z)),
+            squaredB = inverseB * inverseB;
+        TLanes xA = a.X * squaredA,
+            yA = a.Y * squaredA,
+            zA = a.Z * squaredA,
+            cosineA = a.Charge * inverseA,
+            sineA = default;
+        TLanes xB = b.X * squaredB,
+            yB = b.Y * squaredB,
+            zB = b.Z * squaredB,
+            cosineB = b.Charge * inverseB,
+            sineB = default;
         TLanes energy = default;
         long ahead = (byte*)next - (byte*)coefficient;
 
@@ -46,8 +70,14 @@ internal sealed unsafe class IrregularHarmonics<TLanes>(int terms) where TLanes 
             double* k = recurrence;
             for (int m = 0; m < terms; m++)
             {
-                TLanes currentA = TLanes.Of(1), currentB = currentA, previousA = default, previousB = default;
-                TLanes withCosineA = default, withCosineB = default, withSineA = default, withSineB = default;
+                TLanes currentA = TLanes.Of(1),
+                    currentB = currentA,
+                    previousA = default,
+                    previousB = default;
+                TLanes withCosineA = default,
+                    withCosineB = default,
+                    withSineA = default,
+                    withSineB = default;
                 for (double* end = k + (terms - m); k < end; k++)
                 {
                     LaneMath.Prefetch((byte*)coefficient + ahead);
@@ -61,7 +91,8 @@ internal sealed unsafe class IrregularHarmonics<TLanes>(int terms) where TLanes 
                     (previousA, currentA) = (currentA, TLanes.Fma(zA, currentA, beta * squaredA * previousA));
                     (previousB, currentB) = (currentB, TLanes.Fma(zB, currentB, beta * squaredB * previousB));
                 }
-                if (!TDirection.Writes) energy += TLanes.Fma(cosineA, withCosineA, sineA * withSineA) + TLanes.Fma(cosineB, withCosineB, sineB * withSineB);
+                if (!TDirection.Writes)
+                    energy += TLanes.Fma(cosineA, withCosineA, sineA * withSineA) + TLanes.Fma(cosineB, withCosineB, sineB * withSineB);
                 (cosineA, sineA) = (cosineA * xA - sineA * yA, TLanes.Fma(cosineA, yA, sineA * xA));
                 (cosineB, sineB) = (cosineB * xB - sineB * yB, TLanes.Fma(cosineB, yB, sineB * xB));
             }
@@ -70,7 +101,15 @@ internal sealed unsafe class IrregularHarmonics<TLanes>(int terms) where TLanes 
     }
 
     [MethodImpl(Jit.Inline)]
-    private static void Meet<TDirection>(TLanes* coefficient, TLanes polarA, TLanes azimuthalA, ref TLanes sumA, TLanes polarB, TLanes azimuthalB, ref TLanes sumB)
+    private static void Meet<TDirection>(
+        TLanes* coefficient,
+        TLanes polarA,
+        TLanes azimuthalA,
+        ref TLanes sumA,
+        TLanes polarB,
+        TLanes azimuthalB,
+        ref TLanes sumB
+    )
         where TDirection : struct, IDirection
     {
         TLanes value = *coefficient;

@@ -27,11 +27,19 @@ internal sealed unsafe class MirroredTranslation
     /// <param name="packing">How to store it.</param>
     /// <param name="significance">For each slot, the typical size of its harmonic over the root of the size that is negligible in a product.</param>
     [MethodImpl(Jit.Kernel)]
-    public MirroredTranslation(ParityLayout layout, TranslationElement element, int mirroredAxes, Packing packing, double[] significance)
+    public MirroredTranslation(
+        ParityLayout layout,
+        TranslationElement element,
+        int mirroredAxes,
+        Packing packing,
+        double[] significance
+    )
     {
         Mirrors = [.. Enumerable.Range(0, Classes).Where(bits => (bits & ~mirroredAxes) == 0)];
         IsSingle = packing.IsSingle;
-        int tile = Mirrors.Length * Classes, rows = layout.Rows, group = packing.RowsPerGroup;
+        int tile = Mirrors.Length * Classes,
+            rows = layout.Rows,
+            group = packing.RowsPerGroup;
         double[] dense = new double[rows * rows * tile];
         int[] lengths = new int[rows];
         for (int row = 0, index = 0; row < rows; row++)
@@ -40,16 +48,21 @@ internal sealed unsafe class MirroredTranslation
             {
                 for (int i = 0; i < tile; i++, index++)
                 {
-                    int lane = i % Classes, otherLane = lane ^ Mirrors[i / Classes];
-                    int target = row * Classes + (packing.IsPushed ? lane : otherLane), source = column * Classes + (packing.IsPushed ? otherLane : lane);
-                    if (layout[target] is not { } to || layout[source] is not { } from) continue;
+                    int lane = i % Classes,
+                        otherLane = lane ^ Mirrors[i / Classes];
+                    int target = row * Classes + (packing.IsPushed ? lane : otherLane),
+                        source = column * Classes + (packing.IsPushed ? otherLane : lane);
+                    if (layout[target] is not { } to || layout[source] is not { } from)
+                        continue;
                     dense[index] = element(to, from);
-                    if (Math.Abs(dense[index]) * significance[target] * significance[source] > 1) lengths[row] = column + 1;
+                    if (Math.Abs(dense[index]) * significance[target] * significance[source] > 1)
+                        lengths[row] = column + 1;
                 }
             }
         }
         // A staircase keeps a symmetric matrix symmetric, so that ΔU stays the difference of an energy.
-        for (int row = rows - 2; row >= 0; row--) lengths[row] = Math.Max(lengths[row], lengths[row + 1]);
+        for (int row = rows - 2; row >= 0; row--)
+            lengths[row] = Math.Max(lengths[row], lengths[row + 1]);
         RowLengths = [.. lengths.TakeWhile(length => length > 0).Select(length => (length + group - 1) / group)];
         ElementCount = RowLengths.Sum() * group * tile;
 
@@ -59,15 +72,20 @@ internal sealed unsafe class MirroredTranslation
         {
             for (int i = 0; i < lengths[row] * tile; i++)
             {
-                int column = i / tile, part = i % tile / Classes;
+                int column = i / tile,
+                    part = i % tile / Classes;
                 int place = start + ((column / group * Mirrors.Length + part) * group + column % group) * Classes + i % Classes;
-                if (IsSingle) ((float*)Elements)[place] = (float)dense[row * rows * tile + i];
-                else ((double*)Elements)[place] = dense[row * rows * tile + i];
+                if (IsSingle)
+                    ((float*)Elements)[place] = (float)dense[row * rows * tile + i];
+                else
+                    ((double*)Elements)[place] = dense[row * rows * tile + i];
             }
         }
     }
 
-    /// <summary>The sets of axes to mirror, as bits; the first is none. They are also the differences of parity that name the parts.</summary>
+    /// <summary>
+    /// The sets of axes to mirror, as bits; the first is none. They are also the differences of parity that name the parts.
+    /// </summary>
     public int[] Mirrors { get; }
 
     /// <summary>For each row of the target, how many groups of the source's rows matter. They never rise.</summary>

@@ -30,7 +30,8 @@ internal sealed unsafe class ParityLayout
         // An even number, since the widest register holds two.
         Rows = (filled.Max() + 1) & ~1;
         _bySlot = new Harmonic?[Size];
-        foreach ((Harmonic harmonic, int slot) in slots) _bySlot[slot] = harmonic;
+        foreach ((Harmonic harmonic, int slot) in slots)
+            _bySlot[slot] = harmonic;
         _harmonics = new RegularHarmonics(terms, harmonic => slots[harmonic]);
     }
 
@@ -53,7 +54,8 @@ internal sealed unsafe class ParityLayout
     /// <summary>L2P: chargeA × φ(a) + chargeB × φ(b).</summary>
     [MethodImpl(Jit.Inline)]
     public double Evaluate(double* local, Vec3 a, double chargeA, Vec3 b, double chargeB) =>
-        _harmonics.Evaluate(local, a, chargeA, b, chargeB) + local[RadialSlot] * (chargeA * a.LengthSquared + chargeB * b.LengthSquared);
+        _harmonics.Evaluate(local, a, chargeA, b, chargeB)
+        + local[RadialSlot] * (chargeA * a.LengthSquared + chargeB * b.LengthSquared);
 
     /// <summary>P2M for two charges.</summary>
     public void Deposit(double* multipole, Vec3 a, double chargeA, Vec3 b, double chargeB)
@@ -73,7 +75,8 @@ internal sealed unsafe class ParityLayout
 
     public void Import(double[] canonical, double* expansions, int count)
     {
-        if (canonical.Length != count * CanonicalSize) throw new BadInputException("The stored expansions do not fit the stored grid.");
+        if (canonical.Length != count * CanonicalSize)
+            throw new BadInputException("The stored expansions do not fit the stored grid.");
         for (int slot = 0; slot < Size; slot++)
             for (int i = 0; i < count && _bySlot[slot] is { } harmonic; i++)
                 expansions[i * Size + slot] = canonical[i * CanonicalSize + ColumnOf(harmonic)];

@@ -3,12 +3,17 @@ using CoulombMc.Simd;
 
 namespace CoulombMc.Expansions;
 
-/// <summary>Sums many expansions, each translated, into each of a few numbered targets. The sources are stored in the precision of the lanes.</summary>
-internal sealed unsafe class Puller<TLanes>(ParityLayout layout, int targets, Arena arena) where TLanes : unmanaged, ILanes<TLanes>
+/// <summary>
+/// Sums many expansions, each translated, into each of a few numbered targets. The sources are stored in the precision of the lanes.
+/// </summary>
+internal sealed unsafe class Puller<TLanes>(ParityLayout layout, int targets, Arena arena)
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    private const int Classes = ParityLayout.Classes, Parts = TranslationKernels<TLanes>.Parts;
+    private const int Classes = ParityLayout.Classes,
+        Parts = TranslationKernels<TLanes>.Parts;
 
-    private readonly TLanes* _inputs = arena.Allocate<TLanes>(layout.Rows * RowSize), _outputs = arena.Allocate<TLanes>(targets * layout.Rows * RowSize);
+    private readonly TLanes* _inputs = arena.Allocate<TLanes>(layout.Rows * RowSize),
+        _outputs = arena.Allocate<TLanes>(targets * layout.Rows * RowSize);
     private readonly TLanes* _zeros = arena.Allocate<TLanes>(layout.Rows * RowSize);
     private readonly ClassExchange<TLanes> _exchange = new(arena);
 
@@ -24,7 +29,8 @@ internal sealed unsafe class Puller<TLanes>(ParityLayout layout, int targets, Ar
     {
         int[] mirrors = translation.Mirrors;
         int width = TranslationKernels<TLanes>.Width;
-        TLanes** present = stackalloc TLanes*[Parts], parts = stackalloc TLanes*[Parts];
+        TLanes** present = stackalloc TLanes*[Parts],
+            parts = stackalloc TLanes*[Parts];
         nint any = 0;
         present[1] = present[2] = present[3] = _zeros;
         for (int i = 0; i < mirrors.Length; i++)
@@ -33,8 +39,17 @@ internal sealed unsafe class Puller<TLanes>(ParityLayout layout, int targets, Ar
             parts[i] = _inputs + mirrors[i] * width;
             any |= (nint)sources[i];
         }
-        if (any == 0 || translation.RowLengths.Length == 0) return;
-        TranslationKernels<TLanes>.SumsAndDifferences(present, width, parts, RowSize, translation.RowLengths[0], mirrors.Length, adds: false);
+        if (any == 0 || translation.RowLengths.Length == 0)
+            return;
+        TranslationKernels<TLanes>.SumsAndDifferences(
+            present,
+            width,
+            parts,
+            RowSize,
+            translation.RowLengths[0],
+            mirrors.Length,
+            adds: false
+        );
         TranslationKernels<TLanes>.Multiply(translation, _inputs, Outputs(number), Outputs(number));
     }
 
@@ -49,7 +64,8 @@ internal sealed unsafe class Puller<TLanes>(ParityLayout layout, int targets, Ar
             for (int register = 0; register < width; register++)
             {
                 TLanes sum = default;
-                for (int part = 0; part < Parts; part++) sum += _exchange.Of(parts + part * width, register, part);
+                for (int part = 0; part < Parts; part++)
+                    sum += _exchange.Of(parts + part * width, register, part);
                 _inputs[register] = sum;
             }
             for (int lane = 0; lane < Classes; lane++)

@@ -41,8 +41,13 @@ internal sealed unsafe class RegularHarmonics
     [MethodImpl(Jit.Kernel)]
     public double Evaluate(double* local, Vec3 a, double chargeA, Vec3 b, double chargeB)
     {
-        Two x = Pair(a.X, b.X), y = Pair(a.Y, b.Y), z = Pair(a.Z, b.Z), squared = LaneMath.LengthSquared(x, y, z);
-        Two cosine = Pair(chargeA, chargeB), sine = default, sum = default;
+        Two x = Pair(a.X, b.X),
+            y = Pair(a.Y, b.Y),
+            z = Pair(a.Z, b.Z),
+            squared = LaneMath.LengthSquared(x, y, z);
+        Two cosine = Pair(chargeA, chargeB),
+            sine = default,
+            sum = default;
         fixed (double* recurrence = &MemoryMarshal.GetArrayDataReference(_recurrence))
         fixed (int* slots = &MemoryMarshal.GetArrayDataReference(_slots))
         {
@@ -52,7 +57,10 @@ internal sealed unsafe class RegularHarmonics
             {
                 // Order 0 has no sines: it reads its cosines twice, and the factor below is zero.
                 int toSine = m == 0 ? 0 : 1;
-                Two current = Two.Of(*k++), previous = default, withCosine = default, withSine = default;
+                Two current = Two.Of(*k++),
+                    previous = default,
+                    withCosine = default,
+                    withSine = default;
                 for (int left = _terms - m; left > 0; left--, k += 2, slot += 1 + toSine)
                 {
                     withCosine = Two.Fma(current, Two.Of(local[slot[0]]), withCosine);
@@ -78,15 +86,19 @@ internal sealed unsafe class RegularHarmonics
 
     /// <summary>P2M for a register of charges, lane by lane. <see cref="Reduce"/> finishes it.</summary>
     [MethodImpl(Jit.Kernel)]
-    public void Accumulate<TLanes>(TLanes* sums, TLanes x, TLanes y, TLanes z, TLanes charge) where TLanes : unmanaged, ILanes<TLanes>
+    public void Accumulate<TLanes>(TLanes* sums, TLanes x, TLanes y, TLanes z, TLanes charge)
+        where TLanes : unmanaged, ILanes<TLanes>
     {
-        TLanes squared = LaneMath.LengthSquared(x, y, z), cosine = charge, sine = default;
+        TLanes squared = LaneMath.LengthSquared(x, y, z),
+            cosine = charge,
+            sine = default;
         fixed (double* recurrence = &MemoryMarshal.GetArrayDataReference(_recurrence))
         {
             double* k = recurrence;
             for (int m = 0; m < _terms; m++)
             {
-                TLanes current = TLanes.Of(*k++), previous = default;
+                TLanes current = TLanes.Of(*k++),
+                    previous = default;
                 for (int left = _terms - m; left > 0; left--, k += 2)
                 {
                     *sums = TLanes.Fma(current, cosine, *sums);
@@ -104,9 +116,11 @@ internal sealed unsafe class RegularHarmonics
     }
 
     [MethodImpl(Jit.Kernel)]
-    public void Reduce<TLanes>(TLanes* sums, double* multipole) where TLanes : unmanaged, ILanes<TLanes>
+    public void Reduce<TLanes>(TLanes* sums, double* multipole)
+        where TLanes : unmanaged, ILanes<TLanes>
     {
-        foreach (int slot in _slots) multipole[slot] += TLanes.Sum(*sums++);
+        foreach (int slot in _slots)
+            multipole[slot] += TLanes.Sum(*sums++);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -13,15 +13,22 @@ internal static class Translations
     /// <summary>M2L, from the irregular harmonics of the vector from source to target, or from a lattice sum of them.</summary>
     /// <param name="irregular">Needs twice the expansions' terms.</param>
     /// <param name="radial">The coefficient of |r|² in the pair function: 2π/3V if it is periodic.</param>
-    public static TranslationElement MultipoleToLocal(ComplexHarmonics irregular, double radial) => [MethodImpl(MethodImplOptions.AggressiveOptimization)] (target, source) =>
-    {
-        if (target.IsRadial || source.IsRadial) return target.Degree + source.Degree == 2 ? radial : 0;
-        int degree = target.Degree + source.Degree;
-        Complex sum = ConjugateShare(source, 1) * (ConjugateShare(target, 1) * irregular[degree, source.Order + target.Order]
-            + ConjugateShare(target, -1) * irregular[degree, source.Order - target.Order]);
-        // |a − b|² = a² + b² − 2 a·b, and the regular harmonics of degree 1 are x, y and z.
-        return ((target.Degree & 1) == 0 ? 2 : -2) * sum.Real - (target.Degree == 1 && target == source ? 2 * radial : 0);
-    };
+    public static TranslationElement MultipoleToLocal(ComplexHarmonics irregular, double radial) =>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    (target, source) =>
+        {
+            if (target.IsRadial || source.IsRadial)
+                return target.Degree + source.Degree == 2 ? radial : 0;
+            int degree = target.Degree + source.Degree;
+            Complex sum =
+                ConjugateShare(source, 1)
+                * (
+                    ConjugateShare(target, 1) * irregular[degree, source.Order + target.Order]
+                    + ConjugateShare(target, -1) * irregular[degree, source.Order - target.Order]
+                );
+            // |a − b|² = a² + b² − 2 a·b, and the regular harmonics of degree 1 are x, y and z.
+            return ((target.Degree & 1) == 0 ? 2 : -2) * sum.Real - (target.Degree == 1 && target == source ? 2 * radial : 0);
+        };
 
     /// <summary>M2M, from the child whose centre is at <paramref name="centre"/> in its own units.</summary>
     public static TranslationElement ChildToParent(int terms, Vec3 centre)
@@ -30,12 +37,21 @@ internal static class Translations
         return (parent, child) =>
         {
             if (parent.IsRadial)
-                return 0.25 * (child.IsRadial ? 1 : child.Degree == 0 ? centre.LengthSquared : child.Degree == 1 ? 2 * centre[BitOperations.Log2((uint)child.Parity)] : 0);
-            if (child.IsRadial || child.Degree > parent.Degree) return 0;
+                return 0.25
+                    * (
+                        child.IsRadial ? 1
+                        : child.Degree == 0 ? centre.LengthSquared
+                        : child.Degree == 1 ? 2 * centre[BitOperations.Log2((uint)child.Parity)]
+                        : 0
+                    );
+            if (child.IsRadial || child.Degree > parent.Degree)
+                return 0;
             int degree = parent.Degree - child.Degree;
-            Complex sum = Complex.Conjugate(ConjugateShare(child, 1)) * regular[degree, parent.Order - child.Order]
+            Complex sum =
+                Complex.Conjugate(ConjugateShare(child, 1)) * regular[degree, parent.Order - child.Order]
                 + Complex.Conjugate(ConjugateShare(child, -1)) * regular[degree, parent.Order + child.Order];
-            return Math.ScaleB((parent.Order == 0 ? 1 : 2) * ComplexHarmonics.OddFactorial(parent.Degree), -parent.Degree) * (parent.IsSine ? sum.Imaginary : sum.Real);
+            return Math.ScaleB((parent.Order == 0 ? 1 : 2) * ComplexHarmonics.OddFactorial(parent.Degree), -parent.Degree)
+                * (parent.IsSine ? sum.Imaginary : sum.Real);
         };
     }
 

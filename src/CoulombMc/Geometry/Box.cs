@@ -9,7 +9,9 @@ internal sealed class Box
     /// <summary>Tilts below this fraction of an edge are the rounding of the program that wrote the file.</summary>
     private const double NegligibleTilt = 1e-12;
 
-    private readonly Vec3 _reciprocalA, _reciprocalB, _reciprocalC;
+    private readonly Vec3 _reciprocalA,
+        _reciprocalB,
+        _reciprocalC;
 
     public Box(Vec3 a, Vec3 b, Vec3 c, bool isPeriodic = true, Vec3 origin = default)
     {
@@ -54,13 +56,17 @@ internal sealed class Box
     public Box Scaled(Vec3 factors) => new(factors.X * A, factors.Y * B, factors.Z * C, IsPeriodic, Origin);
 
     /// <summary>The reciprocal vector of an axis, without the factor 2π.</summary>
-    public Vec3 Reciprocal(int axis) => axis == 0 ? _reciprocalA : axis == 1 ? _reciprocalB : _reciprocalC;
+    public Vec3 Reciprocal(int axis) =>
+        axis == 0 ? _reciprocalA
+        : axis == 1 ? _reciprocalB
+        : _reciprocalC;
 
     [MethodImpl(Jit.Inline)]
     public Vec3 CartesianVector(Vec3 fractional) => fractional.X * A + fractional.Y * B + fractional.Z * C;
 
     [MethodImpl(Jit.Inline)]
-    public Vec3 FractionalVector(Vec3 cartesian) => new(_reciprocalA.Dot(cartesian), _reciprocalB.Dot(cartesian), _reciprocalC.Dot(cartesian));
+    public Vec3 FractionalVector(Vec3 cartesian) =>
+        new(_reciprocalA.Dot(cartesian), _reciprocalB.Dot(cartesian), _reciprocalC.Dot(cartesian));
 
     public Vec3 CartesianPoint(Vec3 fractional) => Origin + CartesianVector(fractional);
 

@@ -11,8 +11,12 @@ internal readonly record struct GridPoint(Int3 Cell, Vec3 Offset)
     public GridPoint Coarsened(int levels)
     {
         Int3 ancestor = Cell >> levels;
-        double width = 1 << levels, centre = 0.5 * (width - 1);
-        return new GridPoint(ancestor, 1 / width * ((Cell - (ancestor << levels)).ToVec3() + Offset - new Vec3(centre, centre, centre)));
+        double width = 1 << levels,
+            centre = 0.5 * (width - 1);
+        return new GridPoint(
+            ancestor,
+            1 / width * ((Cell - (ancestor << levels)).ToVec3() + Offset - new Vec3(centre, centre, centre))
+        );
     }
 
     /// <summary>The vector from another place to this one, in cells.</summary>
@@ -36,7 +40,9 @@ internal sealed class CellGrid(Box box, Int3 size, bool hasSpareLayer = false)
     /// <summary>The shape of one cell.</summary>
     public Box Cell { get; } = box.Scaled(new Vec3(1, 1, 1).Over(CellsAcross(size, hasSpareLayer)));
 
-    /// <summary>From 0 to 1: in units of the box if it is periodic, and of a cell if there is a spare layer. Other grids stay at zero.</summary>
+    /// <summary>
+    /// From 0 to 1: in units of the box if it is periodic, and of a cell if there is a spare layer. Other grids stay at zero.
+    /// </summary>
     public Vec3 Shift { get; set; }
 
     /// <summary>How many cells the box itself spans.</summary>
@@ -49,7 +55,8 @@ internal sealed class CellGrid(Box box, Int3 size, bool hasSpareLayer = false)
         {
             Vec3 cells = (1 / width * box.Widths).Floor();
             cells = new Vec3(Math.Max(1, cells.X), Math.Max(1, cells.Y), Math.Max(1, cells.Z));
-            if (cells.X * cells.Y * cells.Z <= Math.Max(1, mostCells)) return Int3.Floor(cells);
+            if (cells.X * cells.Y * cells.Z <= Math.Max(1, mostCells))
+                return Int3.Floor(cells);
         }
     }
 
@@ -67,11 +74,14 @@ internal sealed class CellGrid(Box box, Int3 size, bool hasSpareLayer = false)
     {
         int[] starts = new int[size.Volume + 2];
         foreach (ref readonly Ion ion in ions.Slots)
-            if (ion.Species >= 0 && includes(ion)) starts[size.IndexOf(Locate(ion.Position).Cell) + 2]++;
-        for (int cell = 2; cell < starts.Length; cell++) starts[cell] += starts[cell - 1];
+            if (ion.Species >= 0 && includes(ion))
+                starts[size.IndexOf(Locate(ion.Position).Cell) + 2]++;
+        for (int cell = 2; cell < starts.Length; cell++)
+            starts[cell] += starts[cell - 1];
         int[] ids = new int[starts[^1]];
         for (int id = 0; id < ions.IdLimit; id++)
-            if (ions.Contains(id) && includes(ions[id])) ids[starts[size.IndexOf(Locate(ions[id].Position).Cell) + 1]++] = id;
+            if (ions.Contains(id) && includes(ions[id]))
+                ids[starts[size.IndexOf(Locate(ions[id].Position).Cell) + 1]++] = id;
         return (ids, starts);
     }
 

@@ -25,8 +25,10 @@ internal sealed class Configuration
         IdLimit = ions.Length;
         for (int id = 0; id < ions.Length; id++)
         {
-            if (ions[id].Species < 0) _gaps.Add(id);
-            else _counts[ions[id].Species]++;
+            if (ions[id].Species < 0)
+                _gaps.Add(id);
+            else
+                _counts[ions[id].Species]++;
         }
     }
 
@@ -50,10 +52,12 @@ internal sealed class Configuration
     /// <summary>The lowest unused id, or the one after <paramref name="skip"/> such ids.</summary>
     public int UnusedId(int skip = 0)
     {
-        if (skip >= _gaps.Count) return IdLimit + skip - _gaps.Count;
+        if (skip >= _gaps.Count)
+            return IdLimit + skip - _gaps.Count;
         int id = _gaps.Min;
         while (skip > 0)
-            if (!Contains(++id)) skip--;
+            if (!Contains(++id))
+                skip--;
         return id;
     }
 
@@ -61,9 +65,12 @@ internal sealed class Configuration
     [MethodImpl(Jit.Inline)]
     public void Set(int id, in Ion ion)
     {
-        while (id >= IdLimit) AppendGap();
-        if (_ions[id].Species >= 0) _counts[_ions[id].Species]--;
-        else _gaps.Remove(id);
+        while (id >= IdLimit)
+            AppendGap();
+        if (_ions[id].Species >= 0)
+            _counts[_ions[id].Species]--;
+        else
+            _gaps.Remove(id);
         _ions[id] = ion;
         _counts[ion.Species]++;
     }
@@ -79,7 +86,8 @@ internal sealed class Configuration
 
     private void AppendGap()
     {
-        if (IdLimit == _ions.Length) Array.Resize(ref _ions, IdLimit + IdLimit / 2 + 16);
+        if (IdLimit == _ions.Length)
+            Array.Resize(ref _ions, IdLimit + IdLimit / 2 + 16);
         _ions[IdLimit] = Absent;
         _gaps.Add(IdLimit++);
     }

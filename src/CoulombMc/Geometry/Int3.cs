@@ -6,7 +6,10 @@ namespace CoulombMc.Geometry;
 /// <summary>A cell's place in a grid, an offset between cells, or a grid's size.</summary>
 internal readonly record struct Int3(int X, int Y, int Z)
 {
-    public int this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+    public int this[int axis] =>
+        axis == 0 ? X
+        : axis == 1 ? Y
+        : Z;
 
     public int Volume => X * Y * Z;
 
@@ -35,7 +38,8 @@ internal readonly record struct Int3(int X, int Y, int Z)
     /// <summary>Every place from <paramref name="first"/> to <paramref name="last"/> inclusive, z fastest.</summary>
     public static IEnumerable<Int3> Range(Int3 first, Int3 last)
     {
-        foreach (Int3 place in Between(first, last)) yield return place;
+        foreach (Int3 place in Between(first, last))
+            yield return place;
     }
 
     /// <summary>As <see cref="Range"/>, for a loop that must not allocate.</summary>
@@ -64,14 +68,17 @@ internal readonly record struct Int3(int X, int Y, int Z)
     public static int Wrap(int place, int size)
     {
         // Places are rarely more than one period away, and a division costs more than these branches.
-        if ((uint)place < (uint)size) return place;
+        if ((uint)place < (uint)size)
+            return place;
         place += place < 0 ? size : -size;
         return (uint)place < (uint)size ? place : (place % size + size) % size;
     }
 
     internal struct Places(Int3 first, Int3 last)
     {
-        private int _x = first.Y > last.Y || first.Z > last.Z ? last.X + 1 : first.X, _y = first.Y, _z = first.Z - 1;
+        private int _x = first.Y > last.Y || first.Z > last.Z ? last.X + 1 : first.X,
+            _y = first.Y,
+            _z = first.Z - 1;
 
         public readonly Int3 Current => new(_x, _y, _z);
 
@@ -80,8 +87,10 @@ internal readonly record struct Int3(int X, int Y, int Z)
         [MethodImpl(Jit.Inline)]
         public bool MoveNext()
         {
-            if (++_z > last.Z) (_z, _y) = (first.Z, _y + 1);
-            if (_y > last.Y) (_y, _x) = (first.Y, _x + 1);
+            if (++_z > last.Z)
+                (_z, _y) = (first.Z, _y + 1);
+            if (_y > last.Y)
+                (_y, _x) = (first.Y, _x + 1);
             return _x <= last.X;
         }
     }

@@ -9,7 +9,10 @@ namespace CoulombMc;
 /// <param name="Z">The third component.</param>
 public readonly record struct Vec3(double X, double Y, double Z)
 {
-    internal double this[int axis] => axis == 0 ? X : axis == 1 ? Y : Z;
+    internal double this[int axis] =>
+        axis == 0 ? X
+        : axis == 1 ? Y
+        : Z;
 
     internal double LengthSquared => X * X + Y * Y + Z * Z;
 

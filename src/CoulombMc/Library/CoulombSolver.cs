@@ -32,11 +32,22 @@ public sealed class CoulombSolver : IDisposable
     {
         options ??= new SolverOptions();
         Verify(options);
-        if (!box.IsFinite || box.Min <= 0) throw new ArgumentException($"The box's edges must be positive, not {box}.", nameof(box));
-        if (positions.Length != charges.Length) throw new ArgumentException($"There are {positions.Length} positions and {charges.Length} charges.", nameof(charges));
+        if (!box.IsFinite || box.Min <= 0)
+            throw new ArgumentException($"The box's edges must be positive, not {box}.", nameof(box));
+        if (positions.Length != charges.Length)
+            throw new ArgumentException($"There are {positions.Length} positions and {charges.Length} charges.", nameof(charges));
 
-        Configuration ions = Configure(positions, charges, Box.Orthorhombic(box, options.Boundary == Boundary.Periodic), options.NeutralizingBackground);
-        var field = ForceField.For([new Species("charge", null)], new Interactions { RelativePermittivity = options.RelativePermittivity }, ions);
+        Configuration ions = Configure(
+            positions,
+            charges,
+            Box.Orthorhombic(box, options.Boundary == Boundary.Periodic),
+            options.NeutralizingBackground
+        );
+        var field = ForceField.For(
+            [new Species("charge", null)],
+            new Interactions { RelativePermittivity = options.RelativePermittivity },
+            ions
+        );
         _positions = positions.ToArray();
         _hamiltonian = new Hamiltonian(ions, field, PlanFor(ions, field, options), options.Threads);
         Energy = _hamiltonian.Measure().Coulomb;
@@ -56,7 +67,8 @@ public sealed class CoulombSolver : IDisposable
     /// <param name="position">Where it would go.</param>
     /// <returns>Positive infinity if it would come within 0.01 Å of another, or leave a box in free space.</returns>
     /// <exception cref="ArgumentException">There is no such charge, or the position is not finite.</exception>
-    public double Propose(int index, Vec3 position) => TryDescribe(index, position) ? _hamiltonian.Propose(_change).Total : double.PositiveInfinity;
+    public double Propose(int index, Vec3 position) =>
+        TryDescribe(index, position) ? _hamiltonian.Propose(_change).Total : double.PositiveInfinity;
 
     /// <summary>Moves a charge, and works out the change of energy.</summary>
     /// <param name="index">The charge, counted from 0.</param>
@@ -65,7 +77,8 @@ public sealed class CoulombSolver : IDisposable
     public void Accept(int index, Vec3 position)
     {
         double change = Propose(index, position);
-        if (!double.IsFinite(change)) throw new ArgumentException($"{position} is on top of another charge, or outside the box.", nameof(position));
+        if (!double.IsFinite(change))
+            throw new ArgumentException($"{position} is on top of another charge, or outside the box.", nameof(position));
         Accept(index, position, change);
     }
 
@@ -76,14 +89,19 @@ public sealed class CoulombSolver : IDisposable
     /// <exception cref="ArgumentException">As for <see cref="Propose"/>, or the change is not finite, or the position is outside a box in free space.</exception>
     public void Accept(int index, Vec3 position, double energyChange)
     {
-        if (!TryDescribe(index, position)) throw new ArgumentException($"{position} is outside the box.", nameof(position));
-        if (!double.IsFinite(energyChange)) throw new ArgumentException($"The change of energy is {energyChange}.", nameof(energyChange));
+        if (!TryDescribe(index, position))
+            throw new ArgumentException($"{position} is outside the box.", nameof(position));
+        if (!double.IsFinite(energyChange))
+            throw new ArgumentException($"The change of energy is {energyChange}.", nameof(energyChange));
         _hamiltonian.Accept(_change);
         _positions[index] = position;
         Energy += energyChange;
     }
 
-    /// <summary>Builds the expansions afresh and resets <see cref="Energy"/>, which wanders by the truncation error of each accepted move. Costs about one sweep.</summary>
+    /// <summary>
+    /// Builds the expansions afresh and resets <see cref="Energy"/>, which wanders by the truncation error of each accepted move. Costs
+    /// about one sweep.
+    /// </summary>
     /// <returns>The new energy.</returns>
     public double Recompute()
     {
@@ -102,14 +120,17 @@ public sealed class CoulombSolver : IDisposable
     {
         string? fault = options switch
         {
-            { Terms: < ElectrostaticsSettings.FewestTerms or > ElectrostaticsSettings.MostTerms } => $"Terms must be from {ElectrostaticsSettings.FewestTerms} to {ElectrostaticsSettings.MostTerms}.",
+            { Terms: < ElectrostaticsSettings.FewestTerms or > ElectrostaticsSettings.MostTerms } =>
+                $"Terms must be from {ElectrostaticsSettings.FewestTerms} to {ElectrostaticsSettings.MostTerms}.",
             { Levels: < 1 or > ElectrostaticsSettings.MostLevels } => $"Levels must be from 1 to {ElectrostaticsSettings.MostLevels}.",
             { Threads: < 1 } => "Threads must be at least 1.",
             { RelativePermittivity: not (> 0 and < double.PositiveInfinity) } => "RelativePermittivity must be positive and finite.",
-            _ when !Enum.IsDefined(options.Method) || !Enum.IsDefined(options.Boundary) => "Method or Boundary is not one of its named values.",
+            _ when !Enum.IsDefined(options.Method) || !Enum.IsDefined(options.Boundary) =>
+                "Method or Boundary is not one of its named values.",
             _ => null,
         };
-        if (fault is not null) throw new ArgumentException(fault, nameof(options));
+        if (fault is not null)
+            throw new ArgumentException(fault, nameof(options));
     }
 
     private static Configuration Configure(ReadOnlySpan<Vec3> positions, ReadOnlySpan<double> charges, Box box, bool hasBackground)
@@ -117,14 +138,18 @@ public sealed class CoulombSolver : IDisposable
         var placed = new Ion[positions.Length];
         for (int i = 0; i < placed.Length; i++)
         {
-            if (!double.IsFinite(charges[i])) throw new ArgumentException($"Charge {i} is {charges[i]}.", nameof(charges));
+            if (!double.IsFinite(charges[i]))
+                throw new ArgumentException($"Charge {i} is {charges[i]}.", nameof(charges));
             if (!positions[i].IsFinite || !box.TryPlace(positions[i].Over(box.Lengths), out Vec3 place))
                 throw new ArgumentException($"Position {i}, {positions[i]}, is not finite or is outside the box.", nameof(positions));
             placed[i] = new Ion(place, charges[i], 0);
         }
         var ions = new Configuration(box, 1, placed);
         if (box.IsPeriodic && !hasBackground && StartChecks.NetCharge(ions) is not 0 and var net)
-            throw new ArgumentException($"The periodic box has a net charge of {net} e. Set NeutralizingBackground if that is meant.", nameof(charges));
+            throw new ArgumentException(
+                $"The periodic box has a net charge of {net} e. Set NeutralizingBackground if that is meant.",
+                nameof(charges)
+            );
         var overlap = new OverlapRefusal(nameof(positions));
         PairSearch.Visit(ions, Constants.ClosestApproach, ref overlap);
         return ions;
@@ -138,10 +163,21 @@ public sealed class CoulombSolver : IDisposable
             SolverMethod.Multipole => CoulombMethod.Multipole,
             _ => ions.Box.IsPeriodic ? CoulombMethod.Ewald : CoulombMethod.Direct,
         };
-        var settings = new ElectrostaticsSettings { Method = method, Terms = options.Terms, Levels = options.Levels, Tolerance = ExactTolerance };
+        var settings = new ElectrostaticsSettings
+        {
+            Method = method,
+            Terms = options.Terms,
+            Levels = options.Levels,
+            Tolerance = ExactTolerance,
+        };
         try
         {
-            return SolverPlanner.Estimate(ions, field, settings, new Workload { ThermalEnergy = 1 / options.RelativePermittivity, DisplacementShare = 1 });
+            return SolverPlanner.Estimate(
+                ions,
+                field,
+                settings,
+                new Workload { ThermalEnergy = 1 / options.RelativePermittivity, DisplacementShare = 1 }
+            );
         }
         catch (BadInputException exception)
         {
@@ -154,9 +190,11 @@ public sealed class CoulombSolver : IDisposable
         ObjectDisposedException.ThrowIf(_isDisposed, this);
         ArgumentOutOfRangeException.ThrowIfNegative(index);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, Count);
-        if (!position.IsFinite) throw new ArgumentException($"{position} is not finite.", nameof(position));
+        if (!position.IsFinite)
+            throw new ArgumentException($"{position} is not finite.", nameof(position));
         Configuration ions = _hamiltonian.Ions;
-        if (!ions.Box.TryPlace(position.Over(ions.Box.Lengths), out Vec3 place)) return false;
+        if (!ions.Box.TryPlace(position.Over(ions.Box.Lengths), out Vec3 place))
+            return false;
         _change.Clear().Replace(index, ions[index] with { Position = place });
         return true;
     }
@@ -164,6 +202,9 @@ public sealed class CoulombSolver : IDisposable
     private readonly struct OverlapRefusal(string argument) : IPairVisitor
     {
         public void Visit(int first, int second, double distanceSquared) =>
-            throw new ArgumentException($"Charges {Math.Min(first, second)} and {Math.Max(first, second)} are closer than {Constants.ClosestApproach} Å.", argument);
+            throw new ArgumentException(
+                $"Charges {Math.Min(first, second)} and {Math.Max(first, second)} are closer than {Constants.ClosestApproach} Å.",
+                argument
+            );
     }
 }

@@ -35,7 +35,9 @@ public sealed record SolverOptions
     /// <summary>The terms of the expansions, p + 1, from 2 to 30. Each cuts the error to about 0.4 of what it was. By default 12.</summary>
     public int Terms { get; init; } = 12;
 
-    /// <summary>The octree's levels, from 1 to 8: a cube has 2^(levels − 1) leaves along an edge. By default a cost model chooses the grid.</summary>
+    /// <summary>
+    /// The octree's levels, from 1 to 8: a cube has 2^(levels − 1) leaves along an edge. By default a cost model chooses the grid.
+    /// </summary>
     public int? Levels { get; init; }
 
     /// <summary>How many threads share the levels. The results do not depend on it. By default 1.</summary>

@@ -14,7 +14,9 @@ internal enum CoulombMethod
 
 internal sealed record ElectrostaticsSettings
 {
-    public const int FewestTerms = 2, MostTerms = 30, MostLevels = 8;
+    public const int FewestTerms = 2,
+        MostTerms = 30,
+        MostLevels = 8;
 
     public CoulombMethod Method { get; init; } = CoulombMethod.Auto;
 

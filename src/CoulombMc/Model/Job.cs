@@ -2,7 +2,9 @@ using CoulombMc.Geometry;
 
 namespace CoulombMc.Model;
 
-/// <summary>A validated job: everything that decides what the chains do, in the program's units. Species are indices into <see cref="Species"/>.</summary>
+/// <summary>
+/// A validated job: everything that decides what the chains do, in the program's units. Species are indices into <see cref="Species"/>.
+/// </summary>
 internal sealed record Job
 {
     public required SystemSettings System { get; init; }

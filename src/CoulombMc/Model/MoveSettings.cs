@@ -35,7 +35,11 @@ internal enum VolumeAxes
 /// <param name="Axes">The edges that stretch.</param>
 /// <param name="MaxStep">The change of ln V is uniform in ±MaxStep.</param>
 /// <param name="Tune">Whether equilibration adjusts the step.</param>
-internal sealed record VolumeSettings(VolumeAxes Axes = VolumeAxes.Isotropic, double MaxStep = VolumeSettings.DefaultStep, bool Tune = true) : MoveSettings
+internal sealed record VolumeSettings(
+    VolumeAxes Axes = VolumeAxes.Isotropic,
+    double MaxStep = VolumeSettings.DefaultStep,
+    bool Tune = true
+) : MoveSettings
 {
     public const double DefaultStep = 0.01;
 

@@ -16,28 +16,45 @@ internal sealed class Pool(int tracedChains = 0)
     private Findings _findings;
     private double _tolerance;
     private long _roundTrips;
-    private bool _lacksEquilibration, _isLadderOpen;
+    private bool _lacksEquilibration,
+        _isLadderOpen;
     private int _ladders;
 
     public void Add(Snapshot results)
     {
         double[] temperatures = results.Doubles(ResultNames.Temperatures);
-        if (_states.Length == 0) _states = [.. temperatures.Select((temperature, rung) => new StatePool(rung, temperature))];
-        if (!temperatures.SequenceEqual(_states.Select(state => state.Temperature))) throw new BadInputException("results at different temperatures cannot be pooled");
+        if (_states.Length == 0)
+            _states = [.. temperatures.Select((temperature, rung) => new StatePool(rung, temperature))];
+        if (!temperatures.SequenceEqual(_states.Select(state => state.Temperature)))
+            throw new BadInputException("results at different temperatures cannot be pooled");
 
         long Integer(string name) => results.Integers(name)[0];
         double Real(string name) => results.Doubles(name)[0];
         long[] solver = results.Integers(ResultNames.Solver);
         int chain = (int)Integer(ResultNames.Chain);
-        _chains.Add(new ChainSummary(chain, Integer(ResultNames.Steps), Integer(ResultNames.TotalSteps), Real(ResultNames.Energy), Integer(ResultNames.Ions),
-            Real(ResultNames.Temperature), (CoulombMethod)solver[0], (int)solver[1], (int)solver[2]));
+        _chains.Add(
+            new ChainSummary(
+                chain,
+                Integer(ResultNames.Steps),
+                Integer(ResultNames.TotalSteps),
+                Real(ResultNames.Energy),
+                Integer(ResultNames.Ions),
+                Real(ResultNames.Temperature),
+                (CoulombMethod)solver[0],
+                (int)solver[1],
+                (int)solver[2]
+            )
+        );
         _findings = _findings.With(Findings.Read(results));
         _tolerance = Real(ResultNames.Tolerance);
         _lacksEquilibration |= Integer(ResultNames.EquilibrationSteps) == 0;
-        if (_states.Length > 1) _roundTrips += Integer(ResultNames.RoundTrips);
+        if (_states.Length > 1)
+            _roundTrips += Integer(ResultNames.RoundTrips);
 
-        if (chain % _states.Length == 0) CloseLadder();
-        foreach (StatePool state in _states) state.AddReplica(results);
+        if (chain % _states.Length == 0)
+            CloseLadder();
+        foreach (StatePool state in _states)
+            state.AddReplica(results);
         _isLadderOpen = true;
     }
 
@@ -59,8 +76,10 @@ internal sealed class Pool(int tracedChains = 0)
 
     private void CloseLadder()
     {
-        if (!_isLadderOpen) return;
-        foreach (StatePool state in _states) state.CloseLadder(_ladders < tracedChains ? _ladders : null);
+        if (!_isLadderOpen)
+            return;
+        foreach (StatePool state in _states)
+            state.CloseLadder(_ladders < tracedChains ? _ladders : null);
         _ladders++;
         _isLadderOpen = false;
     }

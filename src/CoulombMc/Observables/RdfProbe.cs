@@ -8,7 +8,8 @@ internal sealed class RdfProbe : IProbe
 {
     private readonly RdfSettings _settings;
     private readonly Configuration _ions;
-    private readonly (int First, int Second)[] _orderedPairs, _pairs;
+    private readonly (int First, int Second)[] _orderedPairs,
+        _pairs;
 
     /// <summary>By species of the centre, species of the neighbour, and bin. Each pair of ions counts from both ends.</summary>
     private readonly long[,,] _neighbours;
@@ -20,10 +21,12 @@ internal sealed class RdfProbe : IProbe
         _neighbours = new long[count, count, settings.Bins];
         _orderedPairs = [.. Enumerable.Range(0, count * count).Select(index => (index / count, index % count))];
         _pairs = [.. _orderedPairs.Where(pair => pair.First <= pair.Second)];
-        Axis centres = Axis.OfBins("rdf", "Å", 0, settings.Range, settings.Bins), edges = Axis.OfBins("coordination", "Å", 0, settings.Range, settings.Bins, within: 1);
+        Axis centres = Axis.OfBins("rdf", "Å", 0, settings.Range, settings.Bins),
+            edges = Axis.OfBins("coordination", "Å", 0, settings.Range, settings.Bins, within: 1);
         Quantities = [.. _pairs.Select(pair => Curve(pair, centres)), .. _orderedPairs.Select(pair => Curve(pair, edges))];
 
-        Quantity Curve((int First, int Second) pair, Axis axis) => new($"{job.Species[pair.First].Name}-{job.Species[pair.Second].Name}", "", axis);
+        Quantity Curve((int First, int Second) pair, Axis axis) =>
+            new($"{job.Species[pair.First].Name}-{job.Species[pair.Second].Name}", "", axis);
     }
 
     public IReadOnlyList<Quantity> Quantities { get; }
@@ -47,7 +50,8 @@ internal sealed class RdfProbe : IProbe
         foreach ((int first, int second) in _orderedPairs)
         {
             long within = 0;
-            for (int bin = 0; bin < bins; bin++) values[bin] = within += _neighbours[first, second, bin];
+            for (int bin = 0; bin < bins; bin++)
+                values[bin] = within += _neighbours[first, second, bin];
             values[bins] = counts[first];
             values = values[(bins + 1)..];
         }

@@ -41,9 +41,18 @@ internal static class ResultNames
 /// <summary>The series that other code refers to by name.</summary>
 internal static class SeriesNames
 {
-    public const string Energy = "energy", EnergyPerIon = "energy_per_ion", Ions = "ions", Volume = "volume", Enthalpy = "enthalpy", Pressure = "pressure", CountPrefix = "count_";
+    public const string Energy = "energy",
+        EnergyPerIon = "energy_per_ion",
+        Ions = "ions",
+        Volume = "volume",
+        Enthalpy = "enthalpy",
+        Pressure = "pressure",
+        CountPrefix = "count_";
 
     // These only serve to derive others.
-    public const string EnsembleEnergy = "ensemble_energy", IdealPressure = "ideal_pressure";
-    public const string WidomWeight = "widom_weight", IdealWidomWeight = "ideal_widom_weight", WidomPresence = "widom_presence";
+    public const string EnsembleEnergy = "ensemble_energy",
+        IdealPressure = "ideal_pressure";
+    public const string WidomWeight = "widom_weight",
+        IdealWidomWeight = "ideal_widom_weight",
+        WidomPresence = "widom_presence";
 }

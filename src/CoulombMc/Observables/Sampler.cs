@@ -21,32 +21,56 @@ internal sealed class Sampler
         ObservableSettings settings = job.Observables;
         List<Recording> recordings = [];
         Record(job.Run.SampleEvery, new StateProbe(job, metropolis, reservoirs));
-        if (PressureProbe.Applies(job, metropolis.Roster)) Record(settings.PressureEvery, new PressureProbe(job, metropolis));
+        if (PressureProbe.Applies(job, metropolis.Roster))
+            Record(settings.PressureEvery, new PressureProbe(job, metropolis));
         if (settings.Widom is { } widom)
-            Record(widom.Every, new WidomProbe(widom, job, metropolis, reservoirs, timetable, new RandomStream(seed, chain, Purpose.Widom)));
-        if (settings.Rdf is { } rdf) Record(rdf.Every, new RdfProbe(rdf, job, metropolis.Ions));
-        if (settings.StructureFactor is { } factor) Record(factor.Every, new StructureFactorProbe(factor, metropolis.Ions, timetable, new RandomStream(seed, chain, Purpose.WaveVectors)));
-        if (settings.Profile is { } profile) Record(profile.Every, new ProfileProbe(profile, job, metropolis.Ions));
+            Record(
+                widom.Every,
+                new WidomProbe(widom, job, metropolis, reservoirs, timetable, new RandomStream(seed, chain, Purpose.Widom))
+            );
+        if (settings.Rdf is { } rdf)
+            Record(rdf.Every, new RdfProbe(rdf, job, metropolis.Ions));
+        if (settings.StructureFactor is { } factor)
+            Record(
+                factor.Every,
+                new StructureFactorProbe(factor, metropolis.Ions, timetable, new RandomStream(seed, chain, Purpose.WaveVectors))
+            );
+        if (settings.Profile is { } profile)
+            Record(profile.Every, new ProfileProbe(profile, job, metropolis.Ions));
         _recordings = [.. recordings];
 
-        void Record(Length every, IProbe probe) => recordings.Add(new Recording(probe, timetable.ToInterval(every), job.Ensemble.Temperatures.Count));
+        void Record(Length every, IProbe probe) =>
+            recordings.Add(new Recording(probe, timetable.ToInterval(every), job.Ensemble.Temperatures.Count));
     }
 
     public static IEnumerable<Length> Intervals(Job job)
     {
-        PeriodicObservable?[] optional = [job.Observables.Widom, job.Observables.Rdf, job.Observables.StructureFactor, job.Observables.Profile];
-        return [job.Run.SampleEvery, job.Observables.PressureEvery, .. optional.OfType<PeriodicObservable>().Select(observable => observable.Every)];
+        PeriodicObservable?[] optional =
+        [
+            job.Observables.Widom,
+            job.Observables.Rdf,
+            job.Observables.StructureFactor,
+            job.Observables.Profile,
+        ];
+        return
+        [
+            job.Run.SampleEvery,
+            job.Observables.PressureEvery,
+            .. optional.OfType<PeriodicObservable>().Select(observable => observable.Every),
+        ];
     }
 
     public void TakeDueSamples(int rung)
     {
         if (_timetable.IsEquilibrating)
         {
-            if (_timetable.IsDue(_sampleInterval)) _equilibrationEnergy.Add(_timetable.Steps, _metropolis.Energy.Total);
+            if (_timetable.IsDue(_sampleInterval))
+                _equilibrationEnergy.Add(_timetable.Steps, _metropolis.Energy.Total);
             return;
         }
         foreach (Recording recording in _recordings)
-            if (_timetable.IsDue(recording.Interval)) recording.Sample(rung, _timetable.StepsInPhase);
+            if (_timetable.IsDue(recording.Interval))
+                recording.Sample(rung, _timetable.StepsInPhase);
     }
 
     public void AddResults(Snapshot snapshot)
@@ -57,21 +81,27 @@ internal sealed class Sampler
             foreach ((string name, Quantity quantity, Series[] ofRungs, int rung) in recording.Entries())
             {
                 Add(name, ofRungs[rung], quantity.Unit);
-                if (quantity.Axis is { } axis && !snapshot.Contains(ResultNames.Axis(axis.Kind))) snapshot.Add(ResultNames.Axis(axis.Kind), axis.Points, unit: axis.Unit);
+                if (quantity.Axis is { } axis && !snapshot.Contains(ResultNames.Axis(axis.Kind)))
+                    snapshot.Add(ResultNames.Axis(axis.Kind), axis.Points, unit: axis.Unit);
             }
         }
 
         void Add(string name, Series series, string unit)
         {
-            if (series.Rows > 0) snapshot.Add(name, series.ToTable(), series.Columns, unit);
+            if (series.Rows > 0)
+                snapshot.Add(name, series.ToTable(), series.Columns, unit);
         }
     }
 
     public void Restore(Snapshot saved)
     {
-        if (saved.Contains(ResultNames.EquilibrationEnergy)) _equilibrationEnergy = Series.FromTable(saved.Doubles(ResultNames.EquilibrationEnergy), 1, Series.ScalarCapacity);
-        foreach ((string name, Quantity quantity, Series[] ofRungs, int rung) in _recordings.SelectMany(recording => recording.Entries()))
-            if (saved.Contains(name)) ofRungs[rung] = Series.FromTable(saved.Doubles(name), quantity.Channels, Capacity(quantity));
+        if (saved.Contains(ResultNames.EquilibrationEnergy))
+            _equilibrationEnergy = Series.FromTable(saved.Doubles(ResultNames.EquilibrationEnergy), 1, Series.ScalarCapacity);
+        foreach (
+            (string name, Quantity quantity, Series[] ofRungs, int rung) in _recordings.SelectMany(recording => recording.Entries())
+        )
+            if (saved.Contains(name))
+                ofRungs[rung] = Series.FromTable(saved.Doubles(name), quantity.Channels, Capacity(quantity));
     }
 
     private static int Capacity(Quantity quantity) => quantity.Axis is null ? Series.ScalarCapacity : Series.CurveCapacity;
@@ -82,7 +112,11 @@ internal sealed class Sampler
 
         /// <summary>By quantity and rung.</summary>
         private readonly Series[][] _series =
-            [.. probe.Quantities.Select(quantity => Enumerable.Range(0, rungs).Select(_ => new Series(quantity.Channels, Capacity(quantity))).ToArray())];
+        [
+            .. probe.Quantities.Select(quantity =>
+                Enumerable.Range(0, rungs).Select(_ => new Series(quantity.Channels, Capacity(quantity))).ToArray()
+            ),
+        ];
 
         public long Interval => interval;
 

@@ -7,13 +7,30 @@ namespace CoulombMc.Observables;
 internal sealed class StatePool(int rung, double temperature)
 {
     private static readonly string[] Hidden =
-        [SeriesNames.EnsembleEnergy, SeriesNames.IdealPressure, SeriesNames.WidomWeight, SeriesNames.IdealWidomWeight, SeriesNames.WidomPresence];
+    [
+        SeriesNames.EnsembleEnergy,
+        SeriesNames.IdealPressure,
+        SeriesNames.WidomWeight,
+        SeriesNames.IdealWidomWeight,
+        SeriesNames.WidomPresence,
+    ];
 
     /// <summary>The order of the summary, whatever the order of the arrays in a file. Counts follow by name.</summary>
     private static readonly string[] Order =
     [
-        SeriesNames.EnergyPerIon, SeriesNames.Energy, "coulomb_energy", "short_range_energy", SeriesNames.Enthalpy, "heat_capacity", SeriesNames.Pressure,
-        "osmotic_coefficient", "excess_chemical_potential", "widom_activity", "density", SeriesNames.Volume, SeriesNames.Ions,
+        SeriesNames.EnergyPerIon,
+        SeriesNames.Energy,
+        "coulomb_energy",
+        "short_range_energy",
+        SeriesNames.Enthalpy,
+        "heat_capacity",
+        SeriesNames.Pressure,
+        "osmotic_coefficient",
+        "excess_chemical_potential",
+        "widom_activity",
+        "density",
+        SeriesNames.Volume,
+        SeriesNames.Ions,
     ];
 
     private readonly SortedDictionary<string, (Series Series, string Unit)> _openLadder = new(StringComparer.Ordinal);
@@ -22,7 +39,8 @@ internal sealed class StatePool(int rung, double temperature)
     private readonly DerivedObservables _derived = new(temperature);
     private readonly CurvePool _curves = new(rung);
     private readonly List<Trace> _traces = [];
-    private long _exchangeAttempts, _exchanges;
+    private long _exchangeAttempts,
+        _exchanges;
 
     public double Temperature => temperature;
 
@@ -46,7 +64,8 @@ internal sealed class StatePool(int rung, double temperature)
         foreach ((string name, SnapshotArray array) in Under(results, ResultNames.Series(rung)))
         {
             var series = Series.FromTable(results.Doubles(array.Name), 1, Series.ScalarCapacity);
-            if (!_openLadder.TryAdd(name, (series, array.Unit))) _openLadder[name].Series.Merge(series);
+            if (!_openLadder.TryAdd(name, (series, array.Unit)))
+                _openLadder[name].Series.Merge(series);
         }
         foreach ((string name, SnapshotArray array) in Under(results, ResultNames.Moves(rung)))
         {
@@ -54,7 +73,8 @@ internal sealed class StatePool(int rung, double temperature)
             _tallies[name] = [.. tally.Zip(_tallies.GetValueOrDefault(name) ?? new long[tally.Length], (a, b) => a + b)];
         }
         _curves.AddReplica(results);
-        if (!results.Contains(ResultNames.Exchanges)) return;
+        if (!results.Contains(ResultNames.Exchanges))
+            return;
         _exchangeAttempts += results.Integers(ResultNames.Exchanges)[2 * rung];
         _exchanges += results.Integers(ResultNames.Exchanges)[2 * rung + 1];
     }
@@ -67,7 +87,8 @@ internal sealed class StatePool(int rung, double temperature)
         {
             _sampled.TryAdd(name, (new PooledSeries(), unit));
             _sampled[name].Pooled.Add(blocks[name]);
-            if (tracedAs is { } chain && !Hidden.Contains(name)) _traces.Add(new Trace(name, unit, chain, series.Steps(), blocks[name].Means));
+            if (tracedAs is { } chain && !Hidden.Contains(name))
+                _traces.Add(new Trace(name, unit, chain, series.Steps(), blocks[name].Means));
         }
         _derived.Add(blocks);
         _curves.CloseLadder();
@@ -76,16 +97,30 @@ internal sealed class StatePool(int rung, double temperature)
 
     public StateSummary Summarize()
     {
-        IEnumerable<Observable> sampled = _sampled.Where(entry => !Hidden.Contains(entry.Key)).Select(entry => new Observable(entry.Key, entry.Value.Unit, entry.Value.Pooled.Estimate()));
-        Observable[] observables = [.. sampled.Concat(_derived.From(_sampled)).OrderBy(observable => (uint)Array.IndexOf(Order, observable.Name))];
+        IEnumerable<Observable> sampled = _sampled
+            .Where(entry => !Hidden.Contains(entry.Key))
+            .Select(entry => new Observable(entry.Key, entry.Value.Unit, entry.Value.Pooled.Estimate()));
+        Observable[] observables =
+        [
+            .. sampled.Concat(_derived.From(_sampled)).OrderBy(observable => (uint)Array.IndexOf(Order, observable.Name)),
+        ];
 
         SortedDictionary<string, double> acceptance = new(StringComparer.Ordinal);
         foreach (var kind in Moves.Where(move => move.Attempts > 0).GroupBy(move => move.Kind))
             acceptance[kind.Key] = (double)kind.Sum(move => move.Accepted) / kind.Sum(move => move.Attempts);
-        return new StateSummary(temperature, observables, acceptance, _curves.Summarize(), [.. _traces], _exchangeAttempts > 0 ? (double)_exchanges / _exchangeAttempts : null);
+        return new StateSummary(
+            temperature,
+            observables,
+            acceptance,
+            _curves.Summarize(),
+            [.. _traces],
+            _exchangeAttempts > 0 ? (double)_exchanges / _exchangeAttempts : null
+        );
     }
 
     /// <summary>The arrays of a group, with the rest of their names.</summary>
     public static IEnumerable<(string Name, SnapshotArray Array)> Under(Snapshot snapshot, string group) =>
-        snapshot.Arrays.Where(array => array.Name.StartsWith(group, StringComparison.Ordinal)).Select(array => (array.Name[group.Length..], array));
+        snapshot
+            .Arrays.Where(array => array.Name.StartsWith(group, StringComparison.Ordinal))
+            .Select(array => (array.Name[group.Length..], array));
 }

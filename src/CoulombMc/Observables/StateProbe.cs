@@ -17,26 +17,32 @@ internal sealed class StateProbe : IProbe
         Add(SeriesNames.Energy, "eV", () => metropolis.Energy.Total);
         Add("coulomb_energy", "eV", () => metropolis.Energy.Coulomb);
         Add("short_range_energy", "eV", () => metropolis.Energy.ShortRange);
-        if (job.Has<VolumeSettings>()) Add(SeriesNames.Enthalpy, "eV", () => metropolis.Energy.Total + pressure * ions.Box.Volume);
-        if (job.Has<VolumeSettings>() || job.Has<TransmuteSettings>()) Add(SeriesNames.EnsembleEnergy, "eV", () => reservoirs.EnsembleEnergy(metropolis.Energy.Total, ions));
+        if (job.Has<VolumeSettings>())
+            Add(SeriesNames.Enthalpy, "eV", () => metropolis.Energy.Total + pressure * ions.Box.Volume);
+        if (job.Has<VolumeSettings>() || job.Has<TransmuteSettings>())
+            Add(SeriesNames.EnsembleEnergy, "eV", () => reservoirs.EnsembleEnergy(metropolis.Energy.Total, ions));
         Add(SeriesNames.Volume, "Å³", () => ions.Box.Volume);
-        if (job.Species.All(species => species.IsVacancy || species.Mass is not null)) Add("density", "g/cm³", () => Density(job, ions));
+        if (job.Species.All(species => species.IsVacancy || species.Mass is not null))
+            Add("density", "g/cm³", () => Density(job, ions));
         Add(SeriesNames.Ions, "", () => job.CountRealIons(ions));
-        foreach ((int index, Species species) in job.Species.Index()) Add(SeriesNames.CountPrefix + species.Name, "", () => ions.CountBySpecies[index]);
+        foreach ((int index, Species species) in job.Species.Index())
+            Add(SeriesNames.CountPrefix + species.Name, "", () => ions.CountBySpecies[index]);
     }
 
     public IReadOnlyList<Quantity> Quantities => _quantities;
 
     public void Measure(Span<double> values)
     {
-        for (int index = 0; index < _readings.Count; index++) values[index] = _readings[index]();
+        for (int index = 0; index < _readings.Count; index++)
+            values[index] = _readings[index]();
     }
 
     private static double Density(Job job, Configuration ions)
     {
         double mass = 0;
         for (int species = 0; species < job.Species.Count; species++)
-            if (!job.Species[species].IsVacancy) mass += job.Species[species].Mass.GetValueOrDefault() * ions.CountBySpecies[species];
+            if (!job.Species[species].IsVacancy)
+                mass += job.Species[species].Mass.GetValueOrDefault() * ions.CountBySpecies[species];
         return Constants.GramsPerCubicCentimetre * mass / ions.Box.Volume;
     }
 

@@ -9,7 +9,12 @@ namespace CoulombMc.Observables;
 /// The charge structure factor |Σ q exp(i k·r)|² / Σ q², averaged over directions. A box has O(N) wave vectors in range, so each
 /// sample draws a few for each bin, and costs O(N).
 /// </summary>
-internal sealed class StructureFactorProbe(StructureFactorSettings settings, Configuration ions, Timetable timetable, RandomStream random) : IProbe
+internal sealed class StructureFactorProbe(
+    StructureFactorSettings settings,
+    Configuration ions,
+    Timetable timetable,
+    RandomStream random
+) : IProbe
 {
     private const int DrawsPerBin = 8;
 
@@ -17,10 +22,14 @@ internal sealed class StructureFactorProbe(StructureFactorSettings settings, Con
     private readonly List<int> _bins = [];
 
     // One wave vector in each lane: its phase across each edge of the box, and its sums. The padding fills the last vector.
-    private readonly double[] _x = Lanes(settings), _y = Lanes(settings), _z = Lanes(settings), _cosines = Lanes(settings), _sines = Lanes(settings);
+    private readonly double[] _x = Lanes(settings),
+        _y = Lanes(settings),
+        _z = Lanes(settings),
+        _cosines = Lanes(settings),
+        _sines = Lanes(settings);
 
     public IReadOnlyList<Quantity> Quantities { get; } =
-        [new("charge", "", Axis.OfBins("structure_factor", "Å^-1", 0, settings.Range, settings.Bins), Weights: settings.Bins)];
+    [new("charge", "", Axis.OfBins("structure_factor", "Å^-1", 0, settings.Range, settings.Bins), Weights: settings.Bins)];
 
     public void Measure(Span<double> values)
     {
@@ -30,11 +39,15 @@ internal sealed class StructureFactorProbe(StructureFactorSettings settings, Con
         double squaredCharges = 0;
         foreach (ref readonly Ion ion in ions.Slots)
         {
-            if (ion.Charge == 0) continue;
+            if (ion.Charge == 0)
+                continue;
             squaredCharges += ion.Charge * ion.Charge;
             for (int lane = 0; lane < _bins.Count; lane += Vector<double>.Count)
             {
-                Vector<double> phase = ion.Position.X * new Vector<double>(_x, lane) + ion.Position.Y * new Vector<double>(_y, lane) + ion.Position.Z * new Vector<double>(_z, lane);
+                Vector<double> phase =
+                    ion.Position.X * new Vector<double>(_x, lane)
+                    + ion.Position.Y * new Vector<double>(_y, lane)
+                    + ion.Position.Z * new Vector<double>(_z, lane);
                 (Vector<double> sine, Vector<double> cosine) = Vector.SinCos(phase);
                 (new Vector<double>(_cosines, lane) + ion.Charge * cosine).CopyTo(_cosines, lane);
                 (new Vector<double>(_sines, lane) + ion.Charge * sine).CopyTo(_sines, lane);
@@ -58,13 +71,23 @@ internal sealed class StructureFactorProbe(StructureFactorSettings settings, Con
         int draws = DrawsPerBin * settings.Bins;
         for (int draw = 0; draw < draws; draw++)
         {
-            double height = random.Symmetric(), radius = Math.Sqrt(1 - height * height), angle = Math.PI * random.Uniform();
-            Vec3 wave = (draw + random.Uniform()) / draws * settings.Range / Math.Tau * new Vec3(radius * Math.Cos(angle), radius * Math.Sin(angle), height);
+            double height = random.Symmetric(),
+                radius = Math.Sqrt(1 - height * height),
+                angle = Math.PI * random.Uniform();
+            Vec3 wave =
+                (draw + random.Uniform())
+                / draws
+                * settings.Range
+                / Math.Tau
+                * new Vec3(radius * Math.Cos(angle), radius * Math.Sin(angle), height);
             var periods = new Vec3(wave.Dot(box.A), wave.Dot(box.B), wave.Dot(box.C));
-            if (box.IsPeriodic) periods = periods.Round();
-            double length = Math.Tau * (periods.X * box.Reciprocal(0) + periods.Y * box.Reciprocal(1) + periods.Z * box.Reciprocal(2)).Length;
+            if (box.IsPeriodic)
+                periods = periods.Round();
+            double length =
+                Math.Tau * (periods.X * box.Reciprocal(0) + periods.Y * box.Reciprocal(1) + periods.Z * box.Reciprocal(2)).Length;
             int bin = (int)Math.Min(length / settings.Range * settings.Bins, settings.Bins);
-            if (length == 0 || bin == settings.Bins || !_drawn.Add(periods)) continue;
+            if (length == 0 || bin == settings.Bins || !_drawn.Add(periods))
+                continue;
             (_x[_bins.Count], _y[_bins.Count], _z[_bins.Count]) = Math.Tau * periods;
             _bins.Add(bin);
         }

@@ -41,7 +41,8 @@ internal sealed record StateSummary(
     IReadOnlyDictionary<string, double> Acceptance,
     IReadOnlyList<Curve> Curves,
     IReadOnlyList<Trace> Traces,
-    double? ExchangeRate)
+    double? ExchangeRate
+)
 {
     public Estimate this[string name] => Observables.First(observable => observable.Name == name).Estimate;
 }
@@ -61,7 +62,17 @@ internal sealed record Curve(string Kind, string Name, string Unit, string AxisU
 internal sealed record Trace(string Name, string Unit, int Chain, double[] Steps, double[] Values);
 
 /// <summary>Where a chain stands. Steps include equilibration; the energy is the last total, in eV; vacancies are not ions.</summary>
-internal sealed record ChainSummary(int Chain, long Steps, long TotalSteps, double Energy, long Ions, double Temperature, CoulombMethod Method, int Terms, int Levels);
+internal sealed record ChainSummary(
+    int Chain,
+    long Steps,
+    long TotalSteps,
+    double Energy,
+    long Ions,
+    double Temperature,
+    CoulombMethod Method,
+    int Terms,
+    int Levels
+);
 
 internal enum WarningKind
 {

@@ -10,7 +10,14 @@ namespace CoulombMc.Observables;
 /// is the reciprocal of the activity with which an exchange move would hold this state. In a box that is open to the group, insertions lead
 /// only to states that hold it, so the mean weight is smaller by the share of those.
 /// </summary>
-internal sealed class WidomProbe(WidomSettings settings, Job job, Metropolis metropolis, Reservoirs reservoirs, Timetable timetable, RandomStream random) : IProbe
+internal sealed class WidomProbe(
+    WidomSettings settings,
+    Job job,
+    Metropolis metropolis,
+    Reservoirs reservoirs,
+    Timetable timetable,
+    RandomStream random
+) : IProbe
 {
     private const int MostInsertionsByDefault = 10_000;
 
@@ -20,14 +27,20 @@ internal sealed class WidomProbe(WidomSettings settings, Job job, Metropolis met
     private readonly Change _change = new();
 
     public IReadOnlyList<Quantity> Quantities { get; } =
-        [new(SeriesNames.WidomWeight, $"Å^{3 * settings.Group.Count}"), new(SeriesNames.IdealWidomWeight, $"Å^{3 * settings.Group.Count}"), new(SeriesNames.WidomPresence, "")];
+    [
+        new(SeriesNames.WidomWeight, $"Å^{3 * settings.Group.Count}"),
+        new(SeriesNames.IdealWidomWeight, $"Å^{3 * settings.Group.Count}"),
+        new(SeriesNames.WidomPresence, ""),
+    ];
 
-    public static int Insertions(WidomSettings settings, long stepsPerSweep) => settings.Insertions ?? (int)Math.Min(stepsPerSweep, MostInsertionsByDefault);
+    public static int Insertions(WidomSettings settings, long stepsPerSweep) =>
+        settings.Insertions ?? (int)Math.Min(stepsPerSweep, MostInsertionsByDefault);
 
     public void Measure(Span<double> values)
     {
         random.Seek(timetable.Steps);
-        double factors = 0, logDensities = 0;
+        double factors = 0,
+            logDensities = 0;
         for (int insertion = 0; insertion < _insertions; insertion++)
         {
             logDensities = _group.Insert(_change.Clear(), random);

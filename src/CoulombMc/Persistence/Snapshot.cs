@@ -15,7 +15,8 @@ internal sealed class Snapshot
 
     public void Add(SnapshotArray array) => _arrays.Add(array.Name, array);
 
-    public void Add(string name, double[] values, int columns = 1, string unit = "") => Add(new SnapshotArray(name, values, columns, unit));
+    public void Add(string name, double[] values, int columns = 1, string unit = "") =>
+        Add(new SnapshotArray(name, values, columns, unit));
 
     public void Add(string name, long[] values, int columns = 1) => Add(new SnapshotArray(name, values, columns));
 

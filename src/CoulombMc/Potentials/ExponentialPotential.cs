@@ -11,17 +11,22 @@ internal sealed class ExponentialPotential(BornMayerHuggins form) : PairPotentia
 
     public override double TailIntegral(double cutoff) =>
         Repulsion(cutoff) * form.Rho * (cutoff * cutoff + 2 * form.Rho * (cutoff + form.Rho))
-        - form.C / (3 * Math.Pow(cutoff, 3)) - form.D / (5 * Math.Pow(cutoff, 5));
+        - form.C / (3 * Math.Pow(cutoff, 3))
+        - form.D / (5 * Math.Pow(cutoff, 5));
 
-    /// <summary>The exponential stays finite, so dispersion or unlike charges win at short range. The wall stands on top of the barrier.</summary>
+    /// <summary>
+    /// The exponential stays finite, so dispersion or unlike charges win at short range. The wall stands on top of the barrier.
+    /// </summary>
     public override double? Core(double coulomb, double cutoff)
     {
         double inner = Constants.ClosestApproach;
-        if (!Attracts(inner, coulomb)) return 0;
+        if (!Attracts(inner, coulomb))
+            return 0;
         double outer = inner;
         while (Attracts(outer, coulomb))
         {
-            if (outer > cutoff) return null;
+            if (outer > cutoff)
+                return null;
             (inner, outer) = (outer, outer * 1.002);
         }
         for (int halving = 0; halving < 50; halving++)
@@ -47,23 +52,45 @@ internal sealed class ExponentialPotential(BornMayerHuggins form) : PairPotentia
         6 * form.C / Math.Pow(r, 7) + 8 * form.D / Math.Pow(r, 9) - coulomb / (r * r) > Repulsion(r) / form.Rho;
 }
 
-internal readonly unsafe struct ExponentialKernel<TLanes> : IPairKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly unsafe struct ExponentialKernel<TLanes> : IPairKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     [MethodImpl(Jit.Inline)]
-    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes>
+    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus)
+        where TLookup : struct, IParameterLookup<TLanes>
     {
         TLanes second = inverse * inverse;
-        TLanes exponent = TLanes.Fma(squared * inverse, TLookup.Get(row, PairParameter.ExponentSlope, species), TLookup.Get(row, PairParameter.ExponentAtZero, species));
-        TLanes dispersion = TLanes.Fma(second, TLookup.Get(row, PairParameter.DispersionEighth, species), TLookup.Get(row, PairParameter.DispersionSixth, species));
-        return TLanes.Fma(TLookup.Get(row, PairParameter.Prefactor, species), LaneMath.Exp2(exponent), TLanes.Fma(second * second, second * dispersion, plus));
+        TLanes exponent = TLanes.Fma(
+            squared * inverse,
+            TLookup.Get(row, PairParameter.ExponentSlope, species),
+            TLookup.Get(row, PairParameter.ExponentAtZero, species)
+        );
+        TLanes dispersion = TLanes.Fma(
+            second,
+            TLookup.Get(row, PairParameter.DispersionEighth, species),
+            TLookup.Get(row, PairParameter.DispersionSixth, species)
+        );
+        return TLanes.Fma(
+            TLookup.Get(row, PairParameter.Prefactor, species),
+            LaneMath.Exp2(exponent),
+            TLanes.Fma(second * second, second * dispersion, plus)
+        );
     }
 
     [MethodImpl(Jit.Inline)]
-    public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes>
+    public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse)
+        where TLookup : struct, IParameterLookup<TLanes>
     {
-        TLanes second = inverse * inverse, decay = squared * inverse * TLookup.Get(row, PairParameter.ExponentSlope, species);
-        TLanes repulsion = TLookup.Get(row, PairParameter.Prefactor, species) * LaneMath.Exp2(decay + TLookup.Get(row, PairParameter.ExponentAtZero, species));
-        TLanes dispersion = TLanes.Fma(TLanes.Of(8) * second, TLookup.Get(row, PairParameter.DispersionEighth, species), TLanes.Of(6) * TLookup.Get(row, PairParameter.DispersionSixth, species));
+        TLanes second = inverse * inverse,
+            decay = squared * inverse * TLookup.Get(row, PairParameter.ExponentSlope, species);
+        TLanes repulsion =
+            TLookup.Get(row, PairParameter.Prefactor, species)
+            * LaneMath.Exp2(decay + TLookup.Get(row, PairParameter.ExponentAtZero, species));
+        TLanes dispersion = TLanes.Fma(
+            TLanes.Of(8) * second,
+            TLookup.Get(row, PairParameter.DispersionEighth, species),
+            TLanes.Of(6) * TLookup.Get(row, PairParameter.DispersionSixth, species)
+        );
         return TLanes.Fma(repulsion, decay * TLanes.Of(-Math.Log(2)), second * second * (second * dispersion));
     }
 }

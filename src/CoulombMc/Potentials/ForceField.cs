@@ -27,13 +27,19 @@ internal sealed class ForceField
         for (int index = 0; index < forms.Length; index++)
         {
             (int first, int second) = Math.DivRem(index, SpeciesCount);
-            if (_isInert[first] || _isInert[second]) continue;
+            if (_isInert[first] || _isInert[second])
+                continue;
             double coulomb = hasCoulomb ? CoulombFactor * MostAttractive(charges[first], charges[second]) : 0;
-            _pairs[index] = second < first ? _pairs[second * SpeciesCount + first] : Describe(forms[index], coulomb, interactions.Shift);
+            _pairs[index] =
+                second < first ? _pairs[second * SpeciesCount + first] : Describe(forms[index], coulomb, interactions.Shift);
             distinct.Add((forms[index], _pairs[index].Core));
         }
         IsUniform = distinct.Count <= 1;
-        SmallestCore = _pairs.Select(pair => pair.Core).Where(core => core > Constants.ClosestApproach).DefaultIfEmpty(double.PositiveInfinity).Min();
+        SmallestCore = _pairs
+            .Select(pair => pair.Core)
+            .Where(core => core > Constants.ClosestApproach)
+            .DefaultIfEmpty(double.PositiveInfinity)
+            .Min();
         LargestJump = _pairs.Select(pair => Math.Abs((pair.Potential?.Energy(Cutoff) ?? 0) - pair.Shift)).DefaultIfEmpty().Max();
         LargestCore = _pairs.Select(pair => pair.Core).DefaultIfEmpty().Max();
     }
@@ -74,19 +80,29 @@ internal sealed class ForceField
         var seen = new (double Low, double High)?[species.Count];
         foreach (ref readonly Ion ion in ions.Slots)
         {
-            if (ion.Species < 0) continue;
+            if (ion.Species < 0)
+                continue;
             (double low, double high) = seen[ion.Species] ?? (ion.Charge, ion.Charge);
             seen[ion.Species] = (Math.Min(low, ion.Charge), Math.Max(high, ion.Charge));
         }
-        return new ForceField(species, interactions, [.. species.Select((one, i) => one.Charge is { } charge ? (charge, charge) : seen[i] ?? (0, 0))], hasCoulomb);
+        return new ForceField(
+            species,
+            interactions,
+            [.. species.Select((one, i) => one.Charge is { } charge ? (charge, charge) : seen[i] ?? (0, 0))],
+            hasCoulomb
+        );
     }
 
     /// <summary>A vacancy interacts with nothing.</summary>
     public bool IsInert(int species) => _isInert[species];
 
-    public bool Has<TPotential>() where TPotential : PairPotential => _pairs.Any(pair => pair.Potential is TPotential);
+    public bool Has<TPotential>()
+        where TPotential : PairPotential => _pairs.Any(pair => pair.Potential is TPotential);
 
-    /// <summary>The distance below which two species overlap: hard core, inner wall, or <see cref="Constants.ClosestApproach"/>. Zero for a vacancy.</summary>
+    /// <summary>
+    /// The distance below which two species overlap: hard core, inner wall, or <see cref="Constants.ClosestApproach"/>. Zero for a
+    /// vacancy.
+    /// </summary>
     public double Core(int first, int second) => this[first, second].Core;
 
     /// <summary>Whether anything keeps these two species from collapsing onto each other under their Coulomb attraction.</summary>
@@ -96,7 +112,8 @@ internal sealed class ForceField
     public double PairEnergy(int first, int second, double distance)
     {
         Pair pair = this[first, second];
-        if (distance < pair.Core * (1 - 5e-13)) return double.PositiveInfinity;
+        if (distance < pair.Core * (1 - 5e-13))
+            return double.PositiveInfinity;
         return distance < Cutoff && pair.Potential is not null ? pair.Potential.Energy(distance) - pair.Shift : 0;
     }
 
@@ -125,18 +142,28 @@ internal sealed class ForceField
 
     private Pair Describe(PairForm? form, double coulomb, bool shift)
     {
-        if (form is null) return new Pair(null, Constants.ClosestApproach, Repels: false);
+        if (form is null)
+            return new Pair(null, Constants.ClosestApproach, Repels: false);
         var potential = PairPotential.From(form);
         double? core = potential.Core(coulomb, Cutoff);
-        double atCutoff = potential.Energy(Cutoff), tail = potential.TailIntegral(Cutoff);
+        double atCutoff = potential.Energy(Cutoff),
+            tail = potential.TailIntegral(Cutoff);
         // The tail's energy goes as 1/V, and so is its own share of P V. Unshifted, the potential's jump at the cutoff adds its impulse.
         double virialTail = tail + (tail == 0 || shift ? 0 : atCutoff * Math.Pow(Cutoff, 3) / 3);
-        return new Pair(potential, Math.Max(core ?? 0, Constants.ClosestApproach), core is not null, shift ? atCutoff : 0, tail, virialTail);
+        return new Pair(
+            potential,
+            Math.Max(core ?? 0, Constants.ClosestApproach),
+            core is not null,
+            shift ? atCutoff : 0,
+            tail,
+            virialTail
+        );
     }
 
     private double SumTails(ReadOnlySpan<int> counts, Box box, Func<Pair, double> integral)
     {
-        if (!HasTail || !box.IsPeriodic) return 0;
+        if (!HasTail || !box.IsPeriodic)
+            return 0;
         double sum = 0;
         for (int first = 0; first < SpeciesCount; first++)
             for (int second = 0; second < SpeciesCount; second++)
@@ -144,5 +171,12 @@ internal sealed class ForceField
         return 2 * Math.PI / box.Volume * sum;
     }
 
-    private readonly record struct Pair(PairPotential? Potential, double Core, bool Repels, double Shift = 0, double EnergyTail = 0, double VirialTail = 0);
+    private readonly record struct Pair(
+        PairPotential? Potential,
+        double Core,
+        bool Repels,
+        double Shift = 0,
+        double EnergyTail = 0,
+        double VirialTail = 0
+    );
 }

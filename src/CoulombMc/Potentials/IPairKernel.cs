@@ -4,32 +4,42 @@ using CoulombMc.Simd;
 namespace CoulombMc.Potentials;
 
 /// <summary>A pair form on a register of neighbours at once, without its cutoff.</summary>
-internal unsafe interface IPairKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal unsafe interface IPairKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>u(r) + plus, since a fused addition is free.</summary>
-    TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes>;
+    TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus)
+        where TLookup : struct, IParameterLookup<TLanes>;
 
     /// <summary>−r u′(r).</summary>
-    TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes>;
+    TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse)
+        where TLookup : struct, IParameterLookup<TLanes>;
 }
 
 /// <summary>For ions that have cores and no more.</summary>
-internal readonly unsafe struct CoresOnly<TLanes> : IPairKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly unsafe struct CoresOnly<TLanes> : IPairKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes> => plus;
+    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus)
+        where TLookup : struct, IParameterLookup<TLanes> => plus;
 
-    public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes> => default;
+    public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse)
+        where TLookup : struct, IParameterLookup<TLanes> => default;
 }
 
 /// <summary>For a force field that mixes forms.</summary>
 internal readonly unsafe struct KernelSum<TLanes, TFirst, TSecond>(TFirst first, TSecond second) : IPairKernel<TLanes>
-    where TLanes : unmanaged, ILanes<TLanes> where TFirst : struct, IPairKernel<TLanes> where TSecond : struct, IPairKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
+    where TFirst : struct, IPairKernel<TLanes>
+    where TSecond : struct, IPairKernel<TLanes>
 {
     [MethodImpl(Jit.Inline)]
-    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes> =>
+    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus)
+        where TLookup : struct, IParameterLookup<TLanes> =>
         first.Energy<TLookup>(row, species, squared, inverse, second.Energy<TLookup>(row, species, squared, inverse, plus));
 
     [MethodImpl(Jit.Inline)]
-    public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes> =>
+    public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse)
+        where TLookup : struct, IParameterLookup<TLanes> =>
         first.Virial<TLookup>(row, species, squared, inverse) + second.Virial<TLookup>(row, species, squared, inverse);
 }

@@ -20,19 +20,34 @@ internal sealed class LennardJonesPotential(LennardJones form) : PairPotential
     }
 }
 
-internal readonly unsafe struct LennardJonesKernel<TLanes> : IPairKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly unsafe struct LennardJonesKernel<TLanes> : IPairKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     [MethodImpl(Jit.Inline)]
-    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus) where TLookup : struct, IParameterLookup<TLanes>
+    public TLanes Energy<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse, TLanes plus)
+        where TLookup : struct, IParameterLookup<TLanes>
     {
-        TLanes cubed = inverse * inverse * inverse, sixth = cubed * cubed;
-        return TLanes.Fma(sixth, TLanes.Fma(sixth, TLookup.Get(row, PairParameter.Twelfth, species), TLookup.Get(row, PairParameter.Sixth, species)), plus);
+        TLanes cubed = inverse * inverse * inverse,
+            sixth = cubed * cubed;
+        return TLanes.Fma(
+            sixth,
+            TLanes.Fma(sixth, TLookup.Get(row, PairParameter.Twelfth, species), TLookup.Get(row, PairParameter.Sixth, species)),
+            plus
+        );
     }
 
     [MethodImpl(Jit.Inline)]
-    public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse) where TLookup : struct, IParameterLookup<TLanes>
+    public TLanes Virial<TLookup>(TLanes* row, TLanes species, TLanes squared, TLanes inverse)
+        where TLookup : struct, IParameterLookup<TLanes>
     {
-        TLanes cubed = inverse * inverse * inverse, sixth = cubed * cubed;
-        return TLanes.Of(6) * sixth * TLanes.Fma(sixth + sixth, TLookup.Get(row, PairParameter.Twelfth, species), TLookup.Get(row, PairParameter.Sixth, species));
+        TLanes cubed = inverse * inverse * inverse,
+            sixth = cubed * cubed;
+        return TLanes.Of(6)
+            * sixth
+            * TLanes.Fma(
+                sixth + sixth,
+                TLookup.Get(row, PairParameter.Twelfth, species),
+                TLookup.Get(row, PairParameter.Sixth, species)
+            );
     }
 }

@@ -22,15 +22,16 @@ internal enum PairParameter
 /// <summary>The plain, scalar description of a pair form, without cutoff or shift. Each has a SIMD kernel beside it.</summary>
 internal abstract class PairPotential
 {
-    public static PairPotential From(PairForm form) => form switch
-    {
-        LennardJones f => new LennardJonesPotential(f),
-        Buckingham f => new ExponentialPotential(new BornMayerHuggins(f.A, f.Rho, 0, f.C, 0)),
-        BornMayerHuggins f => new ExponentialPotential(f),
-        HardSphere f => new HardSpherePotential(f.Diameter),
-        PairTable f => new TablePotential(f),
-        _ => throw new ArgumentException($"Unknown pair form {form}.", nameof(form)),
-    };
+    public static PairPotential From(PairForm form) =>
+        form switch
+        {
+            LennardJones f => new LennardJonesPotential(f),
+            Buckingham f => new ExponentialPotential(new BornMayerHuggins(f.A, f.Rho, 0, f.C, 0)),
+            BornMayerHuggins f => new ExponentialPotential(f),
+            HardSphere f => new HardSpherePotential(f.Diameter),
+            PairTable f => new TablePotential(f),
+            _ => throw new ArgumentException($"Unknown pair form {form}.", nameof(form)),
+        };
 
     public abstract double Energy(double r);
 
@@ -45,9 +46,7 @@ internal abstract class PairPotential
     public abstract double? Core(double coulomb, double cutoff);
 
     /// <summary>Fills in this form's parameters, for distances measured in units of <paramref name="unit"/> Å.</summary>
-    public virtual void WriteParameters(Span<double> row, double unit)
-    {
-    }
+    public virtual void WriteParameters(Span<double> row, double unit) { }
 }
 
 internal sealed class HardSpherePotential(double diameter) : PairPotential

@@ -4,27 +4,31 @@ using CoulombMc.Simd;
 namespace CoulombMc.Potentials;
 
 /// <summary>Fetches a parameter for each neighbour from the row of the ion being priced.</summary>
-internal unsafe interface IParameterLookup<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal unsafe interface IParameterLookup<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     static abstract TLanes Get(TLanes* row, PairParameter parameter, TLanes species);
 }
 
 /// <summary>All pairs are alike: every lane of the row holds the answer.</summary>
-internal readonly unsafe struct UniformLookup<TLanes> : IParameterLookup<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly unsafe struct UniformLookup<TLanes> : IParameterLookup<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     [MethodImpl(Jit.Inline)]
     public static TLanes Get(TLanes* row, PairParameter parameter, TLanes species) => row[(int)parameter];
 }
 
 /// <summary>The species fit in one register: a permutation, where a gather from memory would cost ten times as much.</summary>
-internal readonly unsafe struct RegisterLookup<TLanes> : IParameterLookup<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly unsafe struct RegisterLookup<TLanes> : IParameterLookup<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     [MethodImpl(Jit.Inline)]
     public static TLanes Get(TLanes* row, PairParameter parameter, TLanes species) => TLanes.Lookup(row[(int)parameter], species);
 }
 
 /// <summary>More species than lanes: the row comes in parts, and their number stands just before it.</summary>
-internal readonly unsafe struct PartedLookup<TLanes> : IParameterLookup<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly unsafe struct PartedLookup<TLanes> : IParameterLookup<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     [MethodImpl(Jit.Inline)]
     public static TLanes Get(TLanes* row, PairParameter parameter, TLanes species)
@@ -37,11 +41,13 @@ internal readonly unsafe struct PartedLookup<TLanes> : IParameterLookup<TLanes> 
 }
 
 /// <summary>A force field laid out for the kernels: a row for each species, with its partners across the lanes.</summary>
-internal sealed unsafe class ParameterRows<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class ParameterRows<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly ForceField _field;
     private readonly TLanes* _rows;
-    private readonly int _parts, _stride;
+    private readonly int _parts,
+        _stride;
 
     public ParameterRows(ForceField field, Arena arena)
     {
@@ -76,10 +82,16 @@ internal sealed unsafe class ParameterRows<TLanes> where TLanes : unmanaged, ILa
             *(int*)(this[species] - 1) = _parts;
             for (int partner = 0; partner < _parts * TLanes.Count; partner++)
             {
-                _field.WriteParameters(species, partner < _field.SpeciesCount && !_field.IsInert(partner) ? partner : species, unit, values);
+                _field.WriteParameters(
+                    species,
+                    partner < _field.SpeciesCount && !_field.IsInert(partner) ? partner : species,
+                    unit,
+                    values
+                );
                 values[(int)PairParameter.CoreSquared] *= coreMargin;
                 TLanes* part = this[species] + partner / TLanes.Count * values.Length;
-                for (int i = 0; i < values.Length; i++) LaneMath.Write(part + i, partner % TLanes.Count, values[i]);
+                for (int i = 0; i < values.Length; i++)
+                    LaneMath.Write(part + i, partner % TLanes.Count, values[i]);
             }
         }
     }

@@ -21,7 +21,9 @@ internal sealed class Chain : IDisposable
     /// <summary>How many doubles a replica offers at an exchange.</summary>
     public const int OfferLength = Ladder.OfferLength;
 
-    private const string RandomName = "sampling/random_position", RoundingName = "sampling/cycle_rounding", EnergyName = "sampling/running_energy";
+    private const string RandomName = "sampling/random_position",
+        RoundingName = "sampling/cycle_rounding",
+        EnergyName = "sampling/running_energy";
 
     private readonly Job _job;
     private readonly Timetable _timetable;
@@ -32,7 +34,9 @@ internal sealed class Chain : IDisposable
     private readonly Sampler _sampler;
     private readonly SolverWatch _watch;
     private readonly bool _writesFrames;
-    private readonly Stopwatch _advancing = new(), _sampling = new(), _checking = new();
+    private readonly Stopwatch _advancing = new(),
+        _sampling = new(),
+        _checking = new();
     private TimeSpan _setUp;
     private double _cycleRounding;
 
@@ -77,9 +81,12 @@ internal sealed class Chain : IDisposable
     public double Acceptance => _moves.Acceptance;
 
     /// <summary>Time spent in this process. It is not saved.</summary>
-    public PhaseTimes Times => new(_setUp, _advancing.Elapsed - _sampling.Elapsed - _checking.Elapsed, _sampling.Elapsed, _checking.Elapsed);
+    public PhaseTimes Times =>
+        new(_setUp, _advancing.Elapsed - _sampling.Elapsed - _checking.Elapsed, _sampling.Elapsed, _checking.Elapsed);
 
-    /// <summary>Whether the last Advance ended on a frame of this chain's trajectory. It is not saved: write the frame before a checkpoint.</summary>
+    /// <summary>
+    /// Whether the last Advance ended on a frame of this chain's trajectory. It is not saved: write the frame before a checkpoint.
+    /// </summary>
     public bool IsFrameDue { get; private set; }
 
     /// <summary>Whether the chain makes no more steps until <see cref="Exchange"/> is called. False while it is finished.</summary>
@@ -102,7 +109,10 @@ internal sealed class Chain : IDisposable
         if (!double.IsFinite(chain.Energy.Total))
         {
             chain.Dispose();
-            throw new BadInputException("the start's energy is not finite: ions touch a hard core or an inner wall; move them apart", "system");
+            throw new BadInputException(
+                "the start's energy is not finite: ions touch a hard core or an inner wall; move them apart",
+                "system"
+            );
         }
         chain.Resume();
         chain._setUp = Stopwatch.GetElapsedTime(began);
@@ -128,18 +138,23 @@ internal sealed class Chain : IDisposable
         return chain;
     }
 
-    /// <summary>Makes up to this many steps, and returns how many. It returns early when it is finished, or a frame or an exchange is due.</summary>
+    /// <summary>
+    /// Makes up to this many steps, and returns how many. It returns early when it is finished, or a frame or an exchange is due.
+    /// </summary>
     public long Advance(long steps)
     {
         _advancing.Start();
         IsFrameDue = false;
-        long first = Steps, last = Steps + Math.Min(steps, TotalSteps - Steps);
+        long first = Steps,
+            last = Steps + Math.Min(steps, TotalSteps - Steps);
         while (Steps < last && !_ladder.IsWaiting && !IsFrameDue)
         {
             _watch.Reopen();
             RunTo(Math.Min(last, _timetable.NextPause));
-            if (Steps == _timetable.NextPause) Pause();
-            if (IsFinished) Close();
+            if (Steps == _timetable.NextPause)
+                Pause();
+            if (IsFinished)
+                Close();
         }
         _advancing.Stop();
         return Steps - first;
@@ -201,17 +216,22 @@ internal sealed class Chain : IDisposable
     private void RunTo(long step)
     {
         long cycleStart = _timetable.LastPause;
-        if (IsCellwise) _moves.RunInTurns(Steps - cycleStart, step - cycleStart, _timetable.NextPause - cycleStart, _cycleRounding, _metropolis);
-        else _moves.RunInRandomOrder(step - Steps, _metropolis);
+        if (IsCellwise)
+            _moves.RunInTurns(Steps - cycleStart, step - cycleStart, _timetable.NextPause - cycleStart, _cycleRounding, _metropolis);
+        else
+            _moves.RunInRandomOrder(step - Steps, _metropolis);
         _timetable.Steps = step;
     }
 
     private void Pause()
     {
         _checking.Start();
-        if (Steps == EquilibrationSteps) _watch.BeginProduction();
-        else _watch.ReplanIfOutgrown();
-        if (Steps != EquilibrationSteps && _timetable.IsDue(_timetable.CheckInterval)) _watch.Check();
+        if (Steps == EquilibrationSteps)
+            _watch.BeginProduction();
+        else
+            _watch.ReplanIfOutgrown();
+        if (Steps != EquilibrationSteps && _timetable.IsDue(_timetable.CheckInterval))
+            _watch.Check();
         _checking.Stop();
 
         _sampling.Start();
@@ -226,7 +246,8 @@ internal sealed class Chain : IDisposable
     private void Resume()
     {
         _timetable.Resume(inWholeCycles: IsCellwise);
-        if (IsCellwise) _cycleRounding = _metropolis.Random.Uniform();
+        if (IsCellwise)
+            _cycleRounding = _metropolis.Random.Uniform();
         TakeUpTemperature();
     }
 
@@ -241,8 +262,10 @@ internal sealed class Chain : IDisposable
     {
         _moves.Enter(_ladder.Rung, _timetable.IsEquilibrating);
         _metropolis.Temperature = _ladder.Temperature;
-        if (_job.Ensemble.Annealing is not { } annealing || !_timetable.IsEquilibrating) return;
+        if (_job.Ensemble.Annealing is not { } annealing || !_timetable.IsEquilibrating)
+            return;
         double steps = annealing.Length is { } length ? _timetable.ToSteps(length) : EquilibrationSteps / 2.0;
-        if (_timetable.LastPause < steps) _metropolis.Temperature = annealing.From * Math.Pow(_ladder.Temperature / annealing.From, _timetable.LastPause / steps);
+        if (_timetable.LastPause < steps)
+            _metropolis.Temperature = annealing.From * Math.Pow(_ladder.Temperature / annealing.From, _timetable.LastPause / steps);
     }
 }

@@ -22,8 +22,16 @@ internal static class ChainSetUp
         var roster = new Roster(typical, job.Moves);
         var moves = new MoveSet(job, typical, roster, timetable.StepsPerSweep);
         var trials = TrialChanges.OfEachKind(job, moves, typical, roster, SolverPlanner.TrialsPerKind, random);
-        PlannedSolver planned = SolverPlanner.Choose(typical, field, job.Electrostatics, Workload(job, moves, timetable), trials, threads);
-        if (typical == ions) return planned;
+        PlannedSolver planned = SolverPlanner.Choose(
+            typical,
+            field,
+            job.Electrostatics,
+            Workload(job, moves, timetable),
+            trials,
+            threads
+        );
+        if (typical == ions)
+            return planned;
         planned.Hamiltonian.Dispose();
         return planned with { Hamiltonian = new Hamiltonian(ions, field, planned.Hamiltonian.Plan, threads) };
     }
@@ -33,16 +41,21 @@ internal static class ChainSetUp
 
     public static Workload Workload(Job job, MoveSet moves, Timetable timetable)
     {
-        double insertions = job.Observables.Widom is { } widom && timetable.ToInterval(widom.Every) is > 0 and long interval
-            ? (double)WidomProbe.Insertions(widom, timetable.StepsPerSweep) / interval
-            : 0;
+        double insertions =
+            job.Observables.Widom is { } widom && timetable.ToInterval(widom.Every) is > 0 and long interval
+                ? (double)WidomProbe.Insertions(widom, timetable.StepsPerSweep) / interval
+                : 0;
         return new Workload
         {
             ThermalEnergy = job.LowestThermalEnergy(),
             DisplacementShare = moves.ShareOf(move => move is DisplaceSettings),
             NonLocalShare = moves.ShareOf(move => move is not (DisplaceSettings or VolumeSettings)) + insertions,
             ReshapingShare = moves.ShareOf(move => move is VolumeSettings { Axes: not VolumeAxes.Isotropic }),
-            MaxStep = moves.Moves.OfType<DisplaceMove>().Select(move => move.LargestStep).DefaultIfEmpty(DisplaceSettings.DefaultStep).Max(),
+            MaxStep = moves
+                .Moves.OfType<DisplaceMove>()
+                .Select(move => move.LargestStep)
+                .DefaultIfEmpty(DisplaceSettings.DefaultStep)
+                .Max(),
         };
     }
 }

@@ -11,7 +11,8 @@ internal readonly record struct Findings(CoulombError Error, double MeanDrift = 
 
     public static Findings Read(Snapshot snapshot, string group = ResultNames.Checks)
     {
-        double[] error = snapshot.Doubles($"{group}/coulomb_error"), drift = snapshot.Doubles($"{group}/drift_per_ion");
+        double[] error = snapshot.Doubles($"{group}/coulomb_error"),
+            drift = snapshot.Doubles($"{group}/drift_per_ion");
         long[] counts = snapshot.Integers($"{group}/trials_and_recomputations");
         return new Findings(new CoulombError(error[0], error[1], (int)counts[0]), drift[0], drift[1], counts[1]);
     }
@@ -28,10 +29,15 @@ internal readonly record struct Findings(CoulombError Error, double MeanDrift = 
     {
         int trials = (int)Math.Min((long)Error.Trials + other.Error.Trials, int.MaxValue);
         return new Findings(
-            new CoulombError(Blend(Error.Mean, Error.Trials, other.Error.Mean, other.Error.Trials), Math.Max(Error.Worst, other.Error.Worst), trials),
+            new CoulombError(
+                Blend(Error.Mean, Error.Trials, other.Error.Mean, other.Error.Trials),
+                Math.Max(Error.Worst, other.Error.Worst),
+                trials
+            ),
             Blend(MeanDrift, Recomputations, other.MeanDrift, other.Recomputations),
             Math.Max(LargestDrift, other.LargestDrift),
-            Recomputations + other.Recomputations);
+            Recomputations + other.Recomputations
+        );
     }
 
     private static double Blend(double mean, double count, double otherMean, double otherCount) =>

@@ -17,7 +17,8 @@ internal sealed class Ladder(IReadOnlyList<double> temperatures, long seed, int 
     /// <summary>For each rung, this replica's attempts from there to the next, and its successes.</summary>
     private readonly long[] _tallies = new long[2 * temperatures.Count];
 
-    private long _round, _roundTrips;
+    private long _round,
+        _roundTrips;
     private Leg _leg;
 
     private enum Leg
@@ -38,20 +39,24 @@ internal sealed class Ladder(IReadOnlyList<double> temperatures, long seed, int 
 
     public void Exchange(ReadOnlySpan<double> offers, bool isCounted)
     {
-        if (!IsWaiting) throw new InvalidOperationException("No exchange is due.");
+        if (!IsWaiting)
+            throw new InvalidOperationException("No exchange is due.");
         ArgumentOutOfRangeException.ThrowIfNotEqual(offers.Length, OfferLength * temperatures.Count, nameof(offers));
-        if (isCounted) FollowJourney();
+        if (isCounted)
+            FollowJourney();
         int lower = (Rung + _round) % 2 == 0 ? Rung : Rung - 1;
         if (lower >= 0 && lower + 1 < temperatures.Count)
         {
             double betaGap = (1 / temperatures[lower] - 1 / temperatures[lower + 1]) / Constants.Boltzmann;
-            bool accepted = _random.Seek(_round, lower).Uniform() < Math.Exp(betaGap * (EnergyOn(lower, offers) - EnergyOn(lower + 1, offers)));
+            bool accepted =
+                _random.Seek(_round, lower).Uniform() < Math.Exp(betaGap * (EnergyOn(lower, offers) - EnergyOn(lower + 1, offers)));
             if (isCounted && Rung == lower)
             {
                 _tallies[2 * lower]++;
                 _tallies[2 * lower + 1] += accepted ? 1 : 0;
             }
-            if (accepted) Rung = Rung == lower ? lower + 1 : lower;
+            if (accepted)
+                Rung = Rung == lower ? lower + 1 : lower;
         }
         _round++;
         IsWaiting = false;
@@ -60,19 +65,22 @@ internal sealed class Ladder(IReadOnlyList<double> temperatures, long seed, int 
     public void AddResults(Snapshot snapshot)
     {
         snapshot.Add(ResultNames.Temperatures, temperatures.ToArray(), unit: "K");
-        if (temperatures.Count == 1) return;
+        if (temperatures.Count == 1)
+            return;
         snapshot.Add(ResultNames.Exchanges, _tallies.ToArray(), 2);
         snapshot.Add(ResultNames.RoundTrips, [_roundTrips]);
     }
 
     public void Save(Snapshot snapshot)
     {
-        if (temperatures.Count > 1) snapshot.Add(StateName, [Rung, _round, (long)_leg, IsWaiting ? 1 : 0]);
+        if (temperatures.Count > 1)
+            snapshot.Add(StateName, [Rung, _round, (long)_leg, IsWaiting ? 1 : 0]);
     }
 
     public void Restore(Snapshot saved)
     {
-        if (temperatures.Count == 1) return;
+        if (temperatures.Count == 1)
+            return;
         long[] state = saved.Integers(StateName);
         (Rung, _round, _leg, IsWaiting) = ((int)state[0], state[1], (Leg)state[2], state[3] != 0);
         saved.Integers(ResultNames.Exchanges).CopyTo(_tallies, 0);
@@ -82,7 +90,8 @@ internal sealed class Ladder(IReadOnlyList<double> temperatures, long seed, int 
     private static double EnergyOn(int rung, ReadOnlySpan<double> offers)
     {
         for (int offer = 0; offer < offers.Length; offer += OfferLength)
-            if (offers[offer] == rung) return offers[offer + 1];
+            if (offers[offer] == rung)
+                return offers[offer + 1];
         throw new InvalidOperationException($"No replica offers from rung {rung}: the ladder's replicas are out of step.");
     }
 
@@ -90,7 +99,8 @@ internal sealed class Ladder(IReadOnlyList<double> temperatures, long seed, int 
     {
         if (Rung == 0)
         {
-            if (_leg == Leg.Returning) _roundTrips++;
+            if (_leg == Leg.Returning)
+                _roundTrips++;
             _leg = Leg.Climbing;
         }
         else if (Rung == temperatures.Count - 1 && _leg == Leg.Climbing)

@@ -41,8 +41,10 @@ internal sealed class Metropolis(Hamiltonian hamiltonian, Roster roster, RandomS
     public bool Try(Change change, Bias bias, bool altersComposition)
     {
         Energy delta = Hamiltonian.Propose(change);
-        if (!Accepts(delta, bias)) return false;
-        if (altersComposition) Roster.Apply(change);
+        if (!Accepts(delta, bias))
+            return false;
+        if (altersComposition)
+            Roster.Apply(change);
         Hamiltonian.Accept(change);
         Energy += delta;
         return true;
@@ -51,7 +53,8 @@ internal sealed class Metropolis(Hamiltonian hamiltonian, Roster roster, RandomS
     public bool TryScaling(Vec3 factors, Bias bias)
     {
         Energy delta = Hamiltonian.ProposeScaling(factors, Energy);
-        if (!Accepts(delta, bias)) return false;
+        if (!Accepts(delta, bias))
+            return false;
         Hamiltonian.AcceptScaling();
         Energy += delta;
         return true;

@@ -18,7 +18,8 @@ internal sealed class MoveSet
     /// <summary>By rung and move: attempts and acceptances in equilibration, then in production.</summary>
     private readonly long[][][] _tallies;
 
-    private int _rung, _phase;
+    private int _rung,
+        _phase;
 
     public MoveSet(Job job, Configuration ions, Roster roster, long stepsPerSweep)
     {
@@ -28,18 +29,25 @@ internal sealed class MoveSet
         _tallies = [.. Enumerable.Range(0, rungs).Select(_ => _moves.Select(_ => new long[4]).ToArray())];
 
         double others = job.Moves.Where(move => move is not VolumeSettings).Sum(move => move.Weight ?? 1);
-        double[] weights = [.. job.Moves.Select(move => move.Weight ?? (move is VolumeSettings && others > 0 ? others / stepsPerSweep : 1))];
+        double[] weights =
+        [
+            .. job.Moves.Select(move => move.Weight ?? (move is VolumeSettings && others > 0 ? others / stepsPerSweep : 1)),
+        ];
         _cumulativeShares = [.. weights.Select((_, last) => weights.Take(last + 1).Sum() / weights.Take(weights.Length).Sum())];
 
-        Move Create(MoveSettings settings) => settings switch
-        {
-            DisplaceSettings displace => new DisplaceMove(displace, ions, roster, rungs),
-            SwapSettings swap => new SwapMove(swap, ions, roster),
-            VolumeSettings volume => new VolumeMove(volume, job, rungs),
-            ExchangeSettings exchange => new ExchangeMove(new IonGroup(exchange.Group, job.Species, ions, roster), exchange.Activity),
-            TransmuteSettings transmute => new TransmuteMove(transmute, job.Species, ions, roster),
-            _ => throw new ArgumentOutOfRangeException(nameof(job), settings.Kind, "Unknown kind of move."),
-        };
+        Move Create(MoveSettings settings) =>
+            settings switch
+            {
+                DisplaceSettings displace => new DisplaceMove(displace, ions, roster, rungs),
+                SwapSettings swap => new SwapMove(swap, ions, roster),
+                VolumeSettings volume => new VolumeMove(volume, job, rungs),
+                ExchangeSettings exchange => new ExchangeMove(
+                    new IonGroup(exchange.Group, job.Species, ions, roster),
+                    exchange.Activity
+                ),
+                TransmuteSettings transmute => new TransmuteMove(transmute, job.Species, ions, roster),
+                _ => throw new ArgumentOutOfRangeException(nameof(job), settings.Kind, "Unknown kind of move."),
+            };
     }
 
     public IReadOnlyList<Move> Moves => _moves;
@@ -55,13 +63,17 @@ internal sealed class MoveSet
     }
 
     public double ShareOf(Func<MoveSettings, bool> isMeant) =>
-        Enumerable.Range(0, _moves.Length).Where(index => isMeant(_settings[index])).Sum(index => _cumulativeShares[index] - (index > 0 ? _cumulativeShares[index - 1] : 0));
+        Enumerable
+            .Range(0, _moves.Length)
+            .Where(index => isMeant(_settings[index]))
+            .Sum(index => _cumulativeShares[index] - (index > 0 ? _cumulativeShares[index - 1] : 0));
 
     /// <summary>Takes up the step sizes and tallies of a rung and a phase.</summary>
     public void Enter(int rung, bool isEquilibrating)
     {
         (_rung, _phase) = (rung, isEquilibrating ? 0 : 2);
-        foreach (Move move in _moves) move.Steps?.Enter(rung, isEquilibrating);
+        foreach (Move move in _moves)
+            move.Steps?.Enter(rung, isEquilibrating);
     }
 
     /// <summary>The ordinary schedule: each step draws its move by weight.</summary>
@@ -72,7 +84,8 @@ internal sealed class MoveSet
         {
             int index = 0;
             if (_moves.Length > 1)
-                for (double draw = metropolis.Random.Uniform(); draw >= _cumulativeShares[index];) index++;
+                for (double draw = metropolis.Random.Uniform(); draw >= _cumulativeShares[index];)
+                    index++;
             Tally(index, 1, _moves[index].Attempt(metropolis) ? 1 : 0);
         }
     }
@@ -95,12 +108,14 @@ internal sealed class MoveSet
             long steps = Math.Min(to, end) - Math.Max(from, start);
             if (steps > 0 && _moves[index] is DisplaceMove displace)
             {
-                if (from <= start) displace.BeginPass(end - start, metropolis);
+                if (from <= start)
+                    displace.BeginPass(end - start, metropolis);
                 Tally(index, steps, displace.ContinuePass(steps, metropolis));
             }
             else
             {
-                for (long step = 0; step < steps; step++) Tally(index, 1, _moves[index].Attempt(metropolis) ? 1 : 0);
+                for (long step = 0; step < steps; step++)
+                    Tally(index, 1, _moves[index].Attempt(metropolis) ? 1 : 0);
             }
             start = end;
         }
@@ -115,7 +130,8 @@ internal sealed class MoveSet
 
     public void Save(Snapshot snapshot)
     {
-        for (int index = 0; index < _moves.Length; index++) _moves[index].Steps?.Save(snapshot, StepsName(index));
+        for (int index = 0; index < _moves.Length; index++)
+            _moves[index].Steps?.Save(snapshot, StepsName(index));
     }
 
     public void Restore(Snapshot saved)
@@ -123,7 +139,8 @@ internal sealed class MoveSet
         for (int index = 0; index < _moves.Length; index++)
         {
             _moves[index].Steps?.Restore(saved, StepsName(index));
-            for (int rung = 0; rung < _tallies.Length; rung++) saved.Integers(TallyName(rung, index)).CopyTo(_tallies[rung][index], 0);
+            for (int rung = 0; rung < _tallies.Length; rung++)
+                saved.Integers(TallyName(rung, index)).CopyTo(_tallies[rung][index], 0);
         }
     }
 

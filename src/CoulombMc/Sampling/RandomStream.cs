@@ -23,7 +23,8 @@ internal enum Purpose
 internal sealed class RandomStream(long seed, int chain, Purpose purpose)
 {
     // Blocks do not depend on each other, so the processor overlaps their multiplications when several are made at once.
-    private const int BufferLength = 64, BlockLength = 4;
+    private const int BufferLength = 64,
+        BlockLength = 4;
 
     private readonly ulong _chainAndPurpose = (ulong)chain << 32 | (uint)purpose;
     private Buffer _buffer;
@@ -38,7 +39,8 @@ internal sealed class RandomStream(long seed, int chain, Purpose purpose)
     public RandomStream Seek(long branch, long position = 0)
     {
         (_branch, Position) = (branch, position);
-        if (position % BufferLength != 0) Refill();
+        if (position % BufferLength != 0)
+            Refill();
         return this;
     }
 
@@ -46,7 +48,8 @@ internal sealed class RandomStream(long seed, int chain, Purpose purpose)
     public ulong NextBits()
     {
         int slot = (int)Position & (BufferLength - 1);
-        if (slot == 0) Refill();
+        if (slot == 0)
+            Refill();
         Position++;
         return _buffer[slot];
     }
@@ -81,7 +84,14 @@ internal sealed class RandomStream(long seed, int chain, Purpose purpose)
     {
         ulong block = (ulong)(Position / BufferLength * (BufferLength / BlockLength));
         for (int i = 0; i < BufferLength; i += BlockLength)
-            (_buffer[i], _buffer[i + 1], _buffer[i + 2], _buffer[i + 3]) = Philox.Block(block++, (ulong)_branch, 0, 0, (ulong)seed, _chainAndPurpose);
+            (_buffer[i], _buffer[i + 1], _buffer[i + 2], _buffer[i + 3]) = Philox.Block(
+                block++,
+                (ulong)_branch,
+                0,
+                0,
+                (ulong)seed,
+                _chainAndPurpose
+            );
     }
 
     [InlineArray(BufferLength)]

@@ -15,7 +15,9 @@ internal sealed class Reservoirs
     private readonly double _pressure;
     private readonly double[] _chemicalPotentials;
 
-    /// <summary>The independent moves after Gauss-Jordan elimination. A row is a change of each count, its work, and its ln(activity).</summary>
+    /// <summary>
+    /// The independent moves after Gauss-Jordan elimination. A row is a change of each count, its work, and its ln(activity).
+    /// </summary>
     private readonly List<(int Pivot, double[] Row)> _rows = [];
 
     /// <summary>Throws if several moves lead from one composition to another at different prices: no equilibrium exists then.</summary>
@@ -29,25 +31,34 @@ internal sealed class Reservoirs
             int pivot = Reduce(row);
             if (pivot >= 0)
             {
-                foreach ((_, double[] earlier) in _rows) Eliminate(earlier, row, pivot);
+                foreach ((_, double[] earlier) in _rows)
+                    Eliminate(earlier, row, pivot);
                 _rows.Add((pivot, row));
             }
-            else if (job.Ensemble.Temperatures.Any(temperature => Math.Abs(row[count] / (Constants.Boltzmann * temperature) + row[count + 1]) > CycleTolerance))
+            else if (
+                job.Ensemble.Temperatures.Any(temperature =>
+                    Math.Abs(row[count] / (Constants.Boltzmann * temperature) + row[count + 1]) > CycleTolerance
+                )
+            )
             {
                 throw new BadInputException(
-                    $"this {job.Moves[index].Kind} move changes the composition in a way that earlier moves already do, but at another chemical potential, " +
-                    "so there is no equilibrium; remove it, or make the activities and chemical potentials agree", $"move[{index}]");
+                    $"this {job.Moves[index].Kind} move changes the composition in a way that earlier moves already do, but at another chemical potential, "
+                        + "so there is no equilibrium; remove it, or make the activities and chemical potentials agree",
+                    $"move[{index}]"
+                );
             }
         }
         _chemicalPotentials = new double[count];
-        foreach ((int pivot, double[] row) in _rows) _chemicalPotentials[pivot] = row[count] / row[pivot];
+        foreach ((int pivot, double[] row) in _rows)
+            _chemicalPotentials[pivot] = row[count] / row[pivot];
     }
 
     /// <summary>H, in eV.</summary>
     public double EnsembleEnergy(double energy, Configuration ions)
     {
         energy += _pressure * ions.Box.Volume;
-        for (int species = 0; species < _chemicalPotentials.Length; species++) energy -= _chemicalPotentials[species] * ions.CountBySpecies[species];
+        for (int species = 0; species < _chemicalPotentials.Length; species++)
+            energy -= _chemicalPotentials[species] * ions.CountBySpecies[species];
         return energy;
     }
 
@@ -57,17 +68,20 @@ internal sealed class Reservoirs
     /// <summary>Takes from a row what the earlier ones can do, and returns the first species whose change is left, or −1.</summary>
     private int Reduce(double[] row)
     {
-        foreach ((int pivot, double[] earlier) in _rows) Eliminate(row, earlier, pivot);
+        foreach ((int pivot, double[] earlier) in _rows)
+            Eliminate(row, earlier, pivot);
         return Array.FindIndex(row, 0, row.Length - 2, value => Math.Abs(value) > 1e-9);
     }
 
     private static double[] Reaction(MoveSettings move, int speciesCount)
     {
         double[] row = new double[speciesCount + 2];
-        if (move is TransmuteSettings transmute) (row[transmute.First], row[transmute.Second], row[^2]) = (-1, 1, transmute.ChemicalPotentialDifference);
+        if (move is TransmuteSettings transmute)
+            (row[transmute.First], row[transmute.Second], row[^2]) = (-1, 1, transmute.ChemicalPotentialDifference);
         if (move is ExchangeSettings exchange)
         {
-            foreach (int member in exchange.Group) row[member]++;
+            foreach (int member in exchange.Group)
+                row[member]++;
             row[^1] = Math.Log(exchange.Activity);
         }
         return row;
@@ -76,6 +90,7 @@ internal sealed class Reservoirs
     private static void Eliminate(double[] row, double[] other, int column)
     {
         double factor = row[column] / other[column];
-        for (int i = 0; i < row.Length; i++) row[i] -= factor * other[i];
+        for (int i = 0; i < row.Length; i++)
+            row[i] -= factor * other[i];
     }
 }

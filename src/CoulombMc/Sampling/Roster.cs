@@ -20,16 +20,20 @@ internal sealed class Roster
     public Roster(Configuration ions, IReadOnlyList<MoveSettings> moves, Snapshot? saved = null)
     {
         _ions = ions;
-        if (moves.All(DrawsAmongAll) && ions.Count == ions.IdLimit && !HasFrozenIons(ions)) return;
+        if (moves.All(DrawsAmongAll) && ions.Count == ions.IdLimit && !HasFrozenIons(ions))
+            return;
 
         _members = [.. ions.CountBySpecies.ToArray().Select(count => new List<int>(count))];
         _placeOfId = new int[ions.IdLimit];
         IEnumerable<int> order = saved?.Integers(OrderName).Select(id => (int)id) ?? Enumerable.Range(0, ions.IdLimit);
         foreach (int id in order)
-            if (ions.Contains(id) && !ions[id].IsFrozen) Enrol(id, ions[id].Species);
+            if (ions.Contains(id) && !ions[id].IsFrozen)
+                Enrol(id, ions[id].Species);
 
         bool DrawsAmongAll(MoveSettings move) =>
-            move is VolumeSettings || move is DisplaceSettings displace && displace.Species.Distinct().Sum(species => ions.CountBySpecies[species]) == ions.Count;
+            move is VolumeSettings
+            || move is DisplaceSettings displace
+                && displace.Species.Distinct().Sum(species => ions.CountBySpecies[species]) == ions.Count;
     }
 
     public int Count(int species) => _members?[species].Count ?? _ions.CountBySpecies[species];
@@ -37,18 +41,21 @@ internal sealed class Roster
     public int Count(ReadOnlySpan<int> species)
     {
         int count = 0;
-        foreach (int one in species) count += Count(one);
+        foreach (int one in species)
+            count += Count(one);
         return count;
     }
 
     /// <summary>The id of an ion drawn uniformly among these species, or −1 if they have none.</summary>
     public int Draw(ReadOnlySpan<int> species, RandomStream random)
     {
-        if (_members is null) return _ions.IdLimit > 0 ? random.Below(_ions.IdLimit) : -1;
+        if (_members is null)
+            return _ions.IdLimit > 0 ? random.Below(_ions.IdLimit) : -1;
         int place = random.Below(Count(species));
         foreach (int one in species)
         {
-            if (place < _members[one].Count) return _members[one][place];
+            if (place < _members[one].Count)
+                return _members[one][place];
             place -= _members[one].Count;
         }
         return -1;
@@ -65,25 +72,29 @@ internal sealed class Roster
             _placeOfId[last] = _placeOfId[id];
             members.RemoveAt(members.Count - 1);
         }
-        foreach (ref readonly Placement added in change.Added) Enrol(added.Id, added.Ion.Species);
+        foreach (ref readonly Placement added in change.Added)
+            Enrol(added.Id, added.Ion.Species);
     }
 
     /// <summary>The order of the lists decides which ion a random number draws, so it is part of the chain's state.</summary>
     public void Save(Snapshot snapshot)
     {
-        if (_members is not null) snapshot.Add(OrderName, _members.SelectMany(members => members).Select(id => (long)id).ToArray());
+        if (_members is not null)
+            snapshot.Add(OrderName, _members.SelectMany(members => members).Select(id => (long)id).ToArray());
     }
 
     private static bool HasFrozenIons(Configuration ions)
     {
         foreach (ref readonly Ion ion in ions.Slots)
-            if (ion.IsFrozen) return true;
+            if (ion.IsFrozen)
+                return true;
         return false;
     }
 
     private void Enrol(int id, int species)
     {
-        if (id >= _placeOfId.Length) Array.Resize(ref _placeOfId, id + id / 2 + 16);
+        if (id >= _placeOfId.Length)
+            Array.Resize(ref _placeOfId, id + id / 2 + 16);
         _placeOfId[id] = _members![species].Count;
         _members[species].Add(id);
     }

@@ -6,13 +6,18 @@ using CoulombMc.Persistence;
 
 namespace CoulombMc.Sampling;
 
-/// <summary>Keeps a chain's solver honest: recomputes the energy, measures the error of ΔU, and chooses again when the system has changed.</summary>
+/// <summary>
+/// Keeps a chain's solver honest: recomputes the energy, measures the error of ΔU, and chooses again when the system has changed.
+/// </summary>
 internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves, Timetable timetable, RandomStream random, int threads)
 {
-    private const string Group = "sampling/checks", MeasuredAtName = $"{Group}/measured_at";
+    private const string Group = "sampling/checks",
+        MeasuredAtName = $"{Group}/measured_at";
     private const int TrialsPerCheck = 200;
 
-    /// <summary>So few trials scatter by a tenth or more, and a measurement must exceed the tolerance by this factor to be believed.</summary>
+    /// <summary>
+    /// So few trials scatter by a tenth or more, and a measurement must exceed the tolerance by this factor to be believed.
+    /// </summary>
     private const double NoiseMargin = 1.25;
 
     /// <summary>The reference sum has a fixed cost that would swamp a small system, whose checks come every few thousand steps.</summary>
@@ -37,7 +42,8 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
     {
         metropolis.Hamiltonian = planned.Hamiltonian;
         metropolis.Energy = planned.Hamiltonian.Measure();
-        if (_measuredAt == 0) _findings = _findings with { Error = planned.Error };
+        if (_measuredAt == 0)
+            _findings = _findings with { Error = planned.Error };
         string choice = $"{planned.Hamiltonian.Plan.Describe()}, with a mean error of {planned.Error.Mean:0.0e0} kT";
         Notes.Add(occasion is null ? $"{choice}: {planned.Reason}." : $"{occasion}: {choice}.");
     }
@@ -55,9 +61,14 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
     /// </summary>
     public void ReplanIfOutgrown()
     {
-        bool isTime = long.LeadingZeroCount(timetable.Steps) < long.LeadingZeroCount(timetable.LastPause) || timetable.IsDue(FewestStepsBetweenMeasurements);
+        bool isTime =
+            long.LeadingZeroCount(timetable.Steps) < long.LeadingZeroCount(timetable.LastPause)
+            || timetable.IsDue(FewestStepsBetweenMeasurements);
         if (isTime && SolverPlanner.IsOutgrown(metropolis.Hamiltonian))
-            Replan(timetable.IsEquilibrating ? job.Electrostatics : SameMethod, $"at step {timetable.Steps:N0} the system has outgrown its solver");
+            Replan(
+                timetable.IsEquilibrating ? job.Electrostatics : SameMethod,
+                $"at step {timetable.Steps:N0} the system has outgrown its solver"
+            );
     }
 
     /// <summary>Measures the error, anchors the running energy to a recomputed one, and takes more terms if the error has grown.</summary>
@@ -68,7 +79,8 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
         if (_measuredAt == 0 || timetable.Steps - _measuredAt >= FewestStepsBetweenMeasurements)
         {
             now = MeasureError(metropolis.Hamiltonian);
-            if (_measuredAt == 0) _findings = default;
+            if (_measuredAt == 0)
+                _findings = default;
             _measuredAt = timetable.Steps;
         }
         Energy fresh = metropolis.Hamiltonian.Recompute();
@@ -81,7 +93,8 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
     /// <summary>Gives a run that was too short for a check its measurement, and leaves the chain as it is.</summary>
     public void Close()
     {
-        if (_measuredAt > 0 || timetable.StepsInPhase == 0) return;
+        if (_measuredAt > 0 || timetable.StepsInPhase == 0)
+            return;
         Hamiltonian own = metropolis.Hamiltonian;
         // A solver in mid-pass can do nothing else.
         using Hamiltonian? spare = own.StepsLeftInPass > 0 ? new Hamiltonian(own.Ions.Clone(), own.Field, own.Plan, threads) : null;
@@ -102,13 +115,24 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
         snapshot.Add(MeasuredAtName, [_measuredAt]);
     }
 
-    public void Restore(Snapshot saved) => (_findings, _closing, _measuredAt) = (Findings.Read(saved, Group), Findings.Read(saved), saved.Integers(MeasuredAtName)[0]);
+    public void Restore(Snapshot saved) =>
+        (_findings, _closing, _measuredAt) = (Findings.Read(saved, Group), Findings.Read(saved), saved.Integers(MeasuredAtName)[0]);
 
     private void Replan(ElectrostaticsSettings settings, string occasion)
     {
         metropolis.Hamiltonian.Dispose();
         Workload workload = ChainSetUp.Workload(job, moves, timetable);
-        Adopt(SolverPlanner.Choose(metropolis.Ions, metropolis.Hamiltonian.Field, settings, workload, Trials(SolverPlanner.TrialsPerKind), threads), occasion);
+        Adopt(
+            SolverPlanner.Choose(
+                metropolis.Ions,
+                metropolis.Hamiltonian.Field,
+                settings,
+                workload,
+                Trials(SolverPlanner.TrialsPerKind),
+                threads
+            ),
+            occasion
+        );
     }
 
     private Findings MeasureError(Hamiltonian hamiltonian) =>
@@ -118,5 +142,7 @@ internal sealed class SolverWatch(Job job, Metropolis metropolis, MoveSet moves,
         TrialChanges.OfEachKind(job, moves, metropolis.Ions, metropolis.Roster, count, random.Seek(timetable.Steps));
 
     private Findings DriftFrom(Energy fresh) =>
-        Findings.OfDrift((metropolis.Energy.Total - fresh.Total) / (metropolis.ThermalEnergy * Math.Max(1, job.CountRealIons(metropolis.Ions))));
+        Findings.OfDrift(
+            (metropolis.Energy.Total - fresh.Total) / (metropolis.ThermalEnergy * Math.Max(1, job.CountRealIons(metropolis.Ions)))
+        );
 }

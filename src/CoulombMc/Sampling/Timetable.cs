@@ -36,7 +36,14 @@ internal sealed class Timetable
         ExchangeInterval = job.Ensemble.Temperatures.Count > 1 ? ToInterval(job.Ensemble.ExchangeEvery) : 0;
         FrameInterval = job.Observables.Trajectory is { } trajectory ? ToInterval(trajectory.Every) : 0;
         bool changesSize = job.Has<ExchangeSettings>() || job.Has<VolumeSettings>();
-        _intervals = [_cycle, CheckInterval, FrameInterval, changesSize ? WatchInterval : 0, .. Sampler.Intervals(job).Select(ToInterval)];
+        _intervals =
+        [
+            _cycle,
+            CheckInterval,
+            FrameInterval,
+            changesSize ? WatchInterval : 0,
+            .. Sampler.Intervals(job).Select(ToInterval),
+        ];
     }
 
     public long StepsPerSweep { get; }
@@ -67,8 +74,10 @@ internal sealed class Timetable
 
     public static Timetable For(Job job, Configuration start)
     {
-        long ions = job.CountRealIons(start), sweep = job.Run.StepsPerSweep ?? ions;
-        if (sweep < 1) throw new BadInputException("the start has no ions to give a sweep its length; set run.steps_per_sweep", "run");
+        long ions = job.CountRealIons(start),
+            sweep = job.Run.StepsPerSweep ?? ions;
+        if (sweep < 1)
+            throw new BadInputException("the start has no ions to give a sweep its length; set run.steps_per_sweep", "run");
         // A cellwise pass costs O(N) however short it is, so a cycle is the fewest whole sweeps that hold a step for each ion.
         return new Timetable(job, sweep, sweep >= ions ? sweep : (ions + sweep - 1) / sweep * sweep);
     }
@@ -76,7 +85,12 @@ internal sealed class Timetable
     public static Timetable Restore(Job job, Snapshot saved)
     {
         long[] state = saved.Integers(StateName);
-        return new Timetable(job, saved.Integers(ResultNames.StepsPerSweep)[0], state[0], saved.Integers(ResultNames.EquilibrationSteps)[0])
+        return new Timetable(
+            job,
+            saved.Integers(ResultNames.StepsPerSweep)[0],
+            state[0],
+            saved.Integers(ResultNames.EquilibrationSteps)[0]
+        )
         {
             Steps = saved.Integers(ResultNames.Steps)[0],
             LastPause = state[1],
@@ -87,7 +101,8 @@ internal sealed class Timetable
     public long ToSteps(Length length) => length.ToSteps(StepsPerSweep);
 
     /// <summary>In steps; zero (never) for an interval too long to count.</summary>
-    public long ToInterval(Length length) => length.Count > long.MaxValue / 2 / (length.InSweeps ? StepsPerSweep : 1) ? 0 : ToSteps(length);
+    public long ToInterval(Length length) =>
+        length.Count > long.MaxValue / 2 / (length.InSweeps ? StepsPerSweep : 1) ? 0 : ToSteps(length);
 
     /// <summary>At a pause: whether a multiple of the interval has come since the last one.</summary>
     public bool IsDue(long interval) => interval > 0 && StepsInPhase / interval > (LastPause - PhaseStart) / interval;
@@ -99,7 +114,8 @@ internal sealed class Timetable
         LastPause = Steps;
         long wait = inWholeCycles ? _cycle : long.MaxValue;
         if (!inWholeCycles)
-            foreach (long interval in _intervals) wait = Math.Min(wait, StepsUntil(interval));
+            foreach (long interval in _intervals)
+                wait = Math.Min(wait, StepsUntil(interval));
         wait = Math.Min(wait, StepsUntil(ExchangeInterval));
         NextPause = Steps + (IsEquilibrating ? Math.Min(wait, EquilibrationSteps - Steps) : wait);
     }

@@ -8,24 +8,40 @@ namespace CoulombMc.Sampling;
 /// <summary>Changes like those a chain proposes, on which the solver's error is measured. Drawing them alters nothing.</summary>
 internal static class TrialChanges
 {
-    /// <summary>Up to <paramref name="count"/> for each move of ions, and for Widom's insertions. Kinds that have none to offer are left out.</summary>
-    public static IReadOnlyList<IReadOnlyList<Change>> OfEachKind(Job job, MoveSet moves, Configuration ions, Roster roster, int count, RandomStream random)
+    /// <summary>
+    /// Up to <paramref name="count"/> for each move of ions, and for Widom's insertions. Kinds that have none to offer are left out.
+    /// </summary>
+    public static IReadOnlyList<IReadOnlyList<Change>> OfEachKind(
+        Job job,
+        MoveSet moves,
+        Configuration ions,
+        Roster roster,
+        int count,
+        RandomStream random
+    )
     {
         List<List<Change>> kinds = [.. moves.Moves.OfType<IonMove>().Select(move => Draw(move, count, random))];
         if (job.Observables.Widom is { } widom)
         {
             var group = new IonGroup(widom.Group, job.Species, ions, roster);
             kinds.Add([.. Enumerable.Range(0, count).Select(_ => new Change())]);
-            foreach (Change change in kinds[^1]) group.Insert(change, random);
+            foreach (Change change in kinds[^1])
+                group.Insert(change, random);
         }
         return [.. kinds.Where(kind => kind.Count > 0)];
     }
 
-    /// <summary>Displacements of unfrozen ions by up to ±<paramref name="maxStep"/> Å along each axis, whatever the job's moves are.</summary>
+    /// <summary>
+    /// Displacements of unfrozen ions by up to ±<paramref name="maxStep"/> Å along each axis, whatever the job's moves are.
+    /// </summary>
     public static IReadOnlyList<Change> Displacements(Job job, Configuration ions, double maxStep, int count, long seed)
     {
         var settings = new DisplaceSettings(job.RealSpecies(), maxStep, Tune: false);
-        return Draw(new DisplaceMove(settings, ions, new Roster(ions, [settings]), rungs: 1), count, new RandomStream(seed, 0, Purpose.ErrorTrials));
+        return Draw(
+            new DisplaceMove(settings, ions, new Roster(ions, [settings]), rungs: 1),
+            count,
+            new RandomStream(seed, 0, Purpose.ErrorTrials)
+        );
     }
 
     private static List<Change> Draw(IonMove move, int count, RandomStream random)
@@ -34,7 +50,8 @@ internal static class TrialChanges
         for (int attempt = 0; attempt < 4 * count && changes.Count < count; attempt++)
         {
             var change = new Change();
-            if (move.Describe(change, random, out _)) changes.Add(change);
+            if (move.Describe(change, random, out _))
+                changes.Add(change);
         }
         return changes;
     }

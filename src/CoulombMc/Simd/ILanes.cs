@@ -4,7 +4,8 @@ namespace CoulombMc.Simd;
 /// A SIMD register of real numbers. Kernels are written once over this interface, and the JIT compiles a copy for the
 /// width and precision in use. <c>default</c> is zero in every lane.
 /// </summary>
-internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
+internal unsafe interface ILanes<TSelf>
+    where TSelf : unmanaged, ILanes<TSelf>
 {
     static abstract int Count { get; }
 
@@ -48,7 +49,9 @@ internal unsafe interface ILanes<TSelf> where TSelf : unmanaged, ILanes<TSelf>
     /// <summary>For each lane, the lane of <paramref name="table"/> that its index names.</summary>
     static abstract TSelf Lookup(TSelf table, TSelf indices);
 
-    /// <summary>As <see cref="Lookup"/>, for a table that is register number <paramref name="part"/> of a longer one. Other lanes give zero.</summary>
+    /// <summary>
+    /// As <see cref="Lookup"/>, for a table that is register number <paramref name="part"/> of a longer one. Other lanes give zero.
+    /// </summary>
     static abstract TSelf LookupPart(TSelf table, TSelf indices, int part);
 
     static abstract double Sum(TSelf a);

@@ -37,7 +37,8 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
 
     public static unsafe void Append(OneLane* register, OneLane* following, int filled, OneLane value, uint lanes) => *register = value;
 
-    public static OneLane PowerOfTwo(OneLane shifted) => new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(shifted._value) << 52));
+    public static OneLane PowerOfTwo(OneLane shifted) =>
+        new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(shifted._value) << 52));
 
     public static OneLane Lookup(OneLane table, OneLane indices) => table;
 

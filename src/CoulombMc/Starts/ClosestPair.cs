@@ -12,7 +12,11 @@ internal static class ClosestPair
         var box = ions.Box;
         // A search costs more the farther it reaches, so it starts short. In a periodic cell an ion's own image ends it at the latest.
         double farthest = box.IsPeriodic ? box.Lengths.Min : box.Lengths.X + box.Lengths.Y + box.Lengths.Z;
-        for (double range = Math.Min(2, 0.5 * Math.Cbrt(box.Volume / Math.Max(ions.Count, 1))); nearest.Pair is null && range <= 4 * farthest; range *= 2)
+        for (
+            double range = Math.Min(2, 0.5 * Math.Cbrt(box.Volume / Math.Max(ions.Count, 1)));
+            nearest.Pair is null && range <= 4 * farthest;
+            range *= 2
+        )
             PairSearch.Visit(ions, range, ref nearest);
         return nearest.Pair;
     }
@@ -25,8 +29,16 @@ internal static class ClosestPair
 
         public void Visit(int first, int second, double distanceSquared)
         {
-            if (distanceSquared >= _distanceSquared || species[ions[first].Species].IsVacancy || species[ions[second].Species].IsVacancy) return;
-            (_distanceSquared, Pair) = (distanceSquared, (Math.Min(first, second), Math.Max(first, second), Math.Sqrt(distanceSquared)));
+            if (
+                distanceSquared >= _distanceSquared
+                || species[ions[first].Species].IsVacancy
+                || species[ions[second].Species].IsVacancy
+            )
+                return;
+            (_distanceSquared, Pair) = (
+                distanceSquared,
+                (Math.Min(first, second), Math.Max(first, second), Math.Sqrt(distanceSquared))
+            );
         }
     }
 }

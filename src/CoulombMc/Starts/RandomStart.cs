@@ -11,7 +11,8 @@ internal sealed class RandomStart
     private const int AttemptsPerIon = 5000;
 
     /// <summary>Soft ions keep the distance at which they repel by this many kT, but no more than this share of the mean spacing.</summary>
-    private const double SoftRepulsion = 5, SoftShareOfSpacing = 0.75;
+    private const double SoftRepulsion = 5,
+        SoftShareOfSpacing = 0.75;
 
     private readonly Box _box;
     private readonly Ion[] _ions;
@@ -19,7 +20,8 @@ internal sealed class RandomStart
     private readonly Int3 _grid;
 
     /// <summary>The placed ions of each cell as linked lists, which end at −1.</summary>
-    private readonly int[] _firstInCell, _nextInCell;
+    private readonly int[] _firstInCell,
+        _nextInCell;
 
     private RandomStart(Box box, Ion[] ions, double[,] clearances)
     {
@@ -38,18 +40,24 @@ internal sealed class RandomStart
         for (int species = 0, first = 0; species < source.CountBySpecies.Count; first += source.CountBySpecies[species++])
             ions.AsSpan(first, source.CountBySpecies[species]).Fill(new Ion(default, job.Species[species].Charge ?? 0, species));
         var configuration = new Configuration(box, job.Species.Count, ions);
-        if (ions.Length == 0) return configuration;
+        if (ions.Length == 0)
+            return configuration;
 
         var field = ForceField.For(job, configuration);
         double softLimit = SoftShareOfSpacing * Math.Cbrt(box.Volume / ions.Length);
         // Large ions go first, while there is room. Past a packing fraction of about 0.35 only a lattice has any.
         int[] order = [.. Enumerable.Range(0, ions.Length).OrderByDescending(id => field.Core(ions[id].Species, ions[id].Species))];
-        if (new RandomStart(box, ions, Clearances(job, field, softLimit)).TryScatter(order, random)
-            || new RandomStart(box, ions, Clearances(job, field, 0)).TryLattice(random))
+        if (
+            new RandomStart(box, ions, Clearances(job, field, softLimit)).TryScatter(order, random)
+            || new RandomStart(box, ions, Clearances(job, field, 0)).TryLattice(random)
+        )
         {
             return configuration;
         }
-        throw new BadInputException($"{ions.Length} ions do not fit in this box without overlaps; enlarge the box, or start from a lattice or a structure", "system.random");
+        throw new BadInputException(
+            $"{ions.Length} ions do not fit in this box without overlaps; enlarge the box, or start from a lattice or a structure",
+            "system.random"
+        );
     }
 
     private static double[,] Clearances(Job job, ForceField field, double softLimit)
@@ -61,21 +69,25 @@ internal sealed class RandomStart
             for (int second = 0; second < job.Species.Count; second++)
             {
                 // An ion that a substitution will replace needs room for what it may become.
-                double core = Forms(first).Max(a => Forms(second).Max(b => field.Core(a, b))) * (1 + 1e-9), soft = softLimit;
-                while (soft > Math.Max(core, Constants.ClosestApproach) && field.PairEnergy(first, second, soft) < repulsion) soft *= 0.98;
+                double core = Forms(first).Max(a => Forms(second).Max(b => field.Core(a, b))) * (1 + 1e-9),
+                    soft = softLimit;
+                while (soft > Math.Max(core, Constants.ClosestApproach) && field.PairEnergy(first, second, soft) < repulsion)
+                    soft *= 0.98;
                 clearances[first, second] = Math.Max(core, soft);
             }
         }
         return clearances;
 
-        IEnumerable<int> Forms(int species) => job.System.Substitutions.Where(rule => rule.From == species).Select(rule => rule.To).Append(species);
+        IEnumerable<int> Forms(int species) =>
+            job.System.Substitutions.Where(rule => rule.From == species).Select(rule => rule.To).Append(species);
     }
 
     private bool TryScatter(int[] order, RandomStream random)
     {
         foreach (int id in order)
             for (int attempt = 0; !TryPlace(id, random.Point()); attempt++)
-                if (attempt == AttemptsPerIon) return false;
+                if (attempt == AttemptsPerIon)
+                    return false;
         return true;
     }
 
@@ -87,14 +99,19 @@ internal sealed class RandomStart
         while (cells.Volume * cell.Count < _ions.Length)
         {
             Vec3 next = _box.Lengths.Over(cells.ToVec3() + new Vec3(1, 1, 1));
-            cells += next.X == next.Max ? new Int3(1, 0, 0) : next.Y == next.Max ? new Int3(0, 1, 0) : new Int3(0, 0, 1);
+            cells +=
+                next.X == next.Max ? new Int3(1, 0, 0)
+                : next.Y == next.Max ? new Int3(0, 1, 0)
+                : new Int3(0, 0, 1);
         }
         int[] sites = [.. Enumerable.Range(0, cells.Volume * cell.Count)];
         random.ChooseFirst(sites.AsSpan(), _ions.Length);
         for (int id = 0; id < _ions.Length; id++)
         {
-            Vec3 site = cells.PlaceOf(sites[id] / cell.Count).ToVec3() + cell[sites[id] % cell.Count].Position + new Vec3(0.25, 0.25, 0.25);
-            if (!TryPlace(id, site.Over(cells.ToVec3()))) return false;
+            Vec3 site =
+                cells.PlaceOf(sites[id] / cell.Count).ToVec3() + cell[sites[id] % cell.Count].Position + new Vec3(0.25, 0.25, 0.25);
+            if (!TryPlace(id, site.Over(cells.ToVec3())))
+                return false;
         }
         return true;
     }
@@ -111,7 +128,8 @@ internal sealed class RandomStart
                 // Images count in free space too: a repeat makes neighbours of opposite faces.
                 Vec3 gap = position - _ions[other].Position;
                 double clearance = _clearances[_ions[id].Species, _ions[other].Species];
-                if ((gap - gap.Round()).Times(_box.Lengths).LengthSquared < clearance * clearance) return false;
+                if ((gap - gap.Round()).Times(_box.Lengths).LengthSquared < clearance * clearance)
+                    return false;
             }
         }
         _ions[id] = _ions[id] with { Position = position };

@@ -11,14 +11,19 @@ namespace CoulombMc.Starts;
 /// </summary>
 internal static class ShakenStart
 {
-    /// <summary>A crystal near melting vibrates by about a tenth of its spacing. The limit, in Å, is for droplets and slabs in mostly empty boxes.</summary>
-    private const double ShareOfSpacing = 0.1, LargestAmplitude = 0.4;
+    /// <summary>
+    /// A crystal near melting vibrates by about a tenth of its spacing. The limit, in Å, is for droplets and slabs in mostly empty
+    /// boxes.
+    /// </summary>
+    private const double ShareOfSpacing = 0.1,
+        LargestAmplitude = 0.4;
 
     /// <summary>The start itself where it is disordered already, or stays on its sites.</summary>
     public static Configuration Of(Job job, Configuration start, ForceField field, RandomStream random)
     {
         HashSet<int> moving = [.. job.Moves.OfType<DisplaceSettings>().SelectMany(move => move.Species)];
-        if (moving.Count == 0 || field.LargestCharge == 0 || job.System.Source is RandomSource) return start;
+        if (moving.Count == 0 || field.LargestCharge == 0 || job.System.Source is RandomSource)
+            return start;
 
         Box box = start.Box;
         double amplitude = Math.Min(ShareOfSpacing * Math.Cbrt(box.Volume / start.Count), LargestAmplitude);
@@ -27,7 +32,8 @@ internal static class ShakenStart
         {
             ref readonly Ion ion = ref start[id];
             Vec3 step = box.FractionalVector(amplitude * new Vec3(random.Symmetric(), random.Symmetric(), random.Symmetric()));
-            if (!ion.IsFrozen && moving.Contains(ion.Species) && box.TryPlace(ion.Position + step, out Vec3 position)) shaken.Set(id, ion with { Position = position });
+            if (!ion.IsFrozen && moving.Contains(ion.Species) && box.TryPlace(ion.Position + step, out Vec3 position))
+                shaken.Set(id, ion with { Position = position });
         }
 
         // Ions that now overlap go back, which may make others overlap; the start itself has no overlaps, so this ends.
@@ -35,8 +41,10 @@ internal static class ShakenStart
         while (field.LargestCore > Constants.ClosestApproach)
         {
             PairSearch.Visit(shaken, field.LargestCore, ref overlaps);
-            if (overlaps.Ids.All(id => shaken[id] == start[id])) break;
-            foreach (int id in overlaps.Ids) shaken.Set(id, start[id]);
+            if (overlaps.Ids.All(id => shaken[id] == start[id]))
+                break;
+            foreach (int id in overlaps.Ids)
+                shaken.Set(id, start[id]);
             overlaps.Ids.Clear();
         }
         return shaken;
@@ -46,7 +54,8 @@ internal static class ShakenStart
     {
         public void Visit(int first, int second, double distanceSquared)
         {
-            if (Math.Sqrt(distanceSquared) < Field.Core(Ions[first].Species, Ions[second].Species)) Ids.UnionWith([first, second]);
+            if (Math.Sqrt(distanceSquared) < Field.Core(Ions[first].Species, Ions[second].Species))
+                Ids.UnionWith([first, second]);
         }
     }
 }

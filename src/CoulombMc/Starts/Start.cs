@@ -26,38 +26,59 @@ internal static class Start
         };
         ions = Repeat(ions, job.System.Repeat);
         var choices = new RandomStream(seed, chain, Purpose.Substitution);
-        foreach (Substitution substitution in job.System.Substitutions) Substitute(ions, substitution, job.Species[substitution.To], choices);
-        for (int index = 0; index < job.System.Frozen.Count; index++) Freeze(ions, job.System.Frozen[index], $"system.frozen[{index}]");
+        foreach (Substitution substitution in job.System.Substitutions)
+            Substitute(ions, substitution, job.Species[substitution.To], choices);
+        for (int index = 0; index < job.System.Frozen.Count; index++)
+            Freeze(ions, job.System.Frozen[index], $"system.frozen[{index}]");
         return ions;
     }
 
     /// <summary>How many ions <see cref="Build"/> would give, without building a lattice, a random start or a repeat.</summary>
-    public static long CountIons(Job job) => (long)(Cells(job.System.Repeat) * job.System.Source switch
-    {
-        StructureSource structure => structure.Load(0).Count,
-        LatticeSource lattice => Lattices.Cell(lattice.Kind).Count * Cells(lattice.Repeat),
-        RandomSource random => random.CountBySpecies.Sum(count => (double)count),
-        _ => throw new ArgumentOutOfRangeException(nameof(job), "Unknown kind of start."),
-    });
+    public static long CountIons(Job job) =>
+        (long)(
+            Cells(job.System.Repeat)
+            * job.System.Source switch
+            {
+                StructureSource structure => structure.Load(0).Count,
+                LatticeSource lattice => Lattices.Cell(lattice.Kind).Count * Cells(lattice.Repeat),
+                RandomSource random => random.CountBySpecies.Sum(count => (double)count),
+                _ => throw new ArgumentOutOfRangeException(nameof(job), "Unknown kind of start."),
+            }
+        );
 
     /// <summary>The ions and the box of a saved chain.</summary>
     public static Configuration FromSnapshot(Snapshot saved) => StoredIons.Restore(saved);
 
-    public static Ion[] Allocate(double count) => count <= MostIons
-        ? new Ion[(int)count]
-        : throw new BadInputException($"the start would have {count:G3} ions; the limit is {MostIons:N0}", "system");
+    public static Ion[] Allocate(double count) =>
+        count <= MostIons
+            ? new Ion[(int)count]
+            : throw new BadInputException($"the start would have {count:G3} ions; the limit is {MostIons:N0}", "system");
 
     private static double Cells(Int3 repeat) => (double)repeat.X * repeat.Y * repeat.Z;
 
     private static Configuration UnitCell(Job job, LatticeSource lattice)
     {
-        Ion[] ions = [.. Lattices.Cell(lattice.Kind).Select(site => new Ion(site.Position, job.Species[lattice.Species[site.Role]].Charge ?? 0, lattice.Species[site.Role]))];
-        return new Configuration(Box.Orthorhombic(lattice.Constant * new Vec3(1, 1, 1), job.System.IsPeriodic), job.Species.Count, ions);
+        Ion[] ions =
+        [
+            .. Lattices
+                .Cell(lattice.Kind)
+                .Select(site => new Ion(
+                    site.Position,
+                    job.Species[lattice.Species[site.Role]].Charge ?? 0,
+                    lattice.Species[site.Role]
+                )),
+        ];
+        return new Configuration(
+            Box.Orthorhombic(lattice.Constant * new Vec3(1, 1, 1), job.System.IsPeriodic),
+            job.Species.Count,
+            ions
+        );
     }
 
     private static Configuration Repeat(Configuration cell, Int3 repeat)
     {
-        if (repeat == new Int3(1, 1, 1)) return cell;
+        if (repeat == new Int3(1, 1, 1))
+            return cell;
         Ion[] ions = Allocate(cell.IdLimit * Cells(repeat));
         Box box = cell.Box.Scaled(repeat.ToVec3());
         for (int id = 0; id < ions.Length; id++)
@@ -84,10 +105,16 @@ internal static class Start
         for (int id = 0; id < ions.IdLimit; id++)
         {
             Vec3 point = ions.Box.CartesianPoint(ions[id].Position);
-            if (!region.Species.Contains(ions[id].Species) || (point - region.Low).Min < -BoundarySlack || (point - region.High).Max > BoundarySlack) continue;
+            if (
+                !region.Species.Contains(ions[id].Species)
+                || (point - region.Low).Min < -BoundarySlack
+                || (point - region.High).Max > BoundarySlack
+            )
+                continue;
             ions.Set(id, ions[id] with { IsFrozen = true });
             isEmpty = false;
         }
-        if (isEmpty) throw new BadInputException("no ion of these species starts in this frozen region; its limits are in Å", key);
+        if (isEmpty)
+            throw new BadInputException("no ion of these species starts in this frozen region; its limits are in Å", key);
     }
 }

@@ -16,21 +16,27 @@ internal static class StartChecks
     /// <summary>Refuses overlapping ions, naming both, and a charged periodic cell without a background.</summary>
     public static void Verify(Job job, Configuration ions, ForceField field, int chain = 0)
     {
-        if (job.Interactions.Pairs.Any(pair => pair.Form is not HardSphere)) VerifyRange(job.Interactions.Cutoff, ions.Box, "short_range.cutoff");
+        if (job.Interactions.Pairs.Any(pair => pair.Form is not HardSphere))
+            VerifyRange(job.Interactions.Cutoff, ions.Box, "short_range.cutoff");
         VerifyRange(job.Observables.Rdf?.Range ?? 0, ions.Box, "observables.rdf.range");
         VerifyRange(field.LargestCore, ions.Box, "pair");
         var finder = new OverlapFinder(job, ions, field, chain);
         PairSearch.Visit(ions, Math.Max(field.LargestCore, Constants.ClosestApproach), ref finder);
 
-        if (job.Electrostatics.Method == CoulombMethod.None || !ions.Box.IsPeriodic) return;
+        if (job.Electrostatics.Method == CoulombMethod.None || !ions.Box.IsPeriodic)
+            return;
         if (ions.Box.Widths is var widths && widths.Max > LargestAspect * widths.Min)
-            throw new BadInputException($"the cell is {widths.Max:G6} Å wide one way and {widths.Min:G6} Å another; the limit for a periodic cell with charges is {LargestAspect:N0} to 1", "system");
+            throw new BadInputException(
+                $"the cell is {widths.Max:G6} Å wide one way and {widths.Min:G6} Å another; the limit for a periodic cell with charges is {LargestAspect:N0} to 1",
+                "system"
+            );
         if (!job.System.HasNeutralizingBackground && NetCharge(ions) is var net and not 0)
         {
             var counts = job.Species.Select((species, index) => $"{ions.CountBySpecies[index]} {species.Name}");
             throw new BadInputException(
                 $"the periodic cell has a net charge of {net:+0.########;-0.########} e ({string.Join(", ", counts)}); correct the charges, or set system.neutralizing_background = true",
-                "system");
+                "system"
+            );
         }
     }
 
@@ -38,33 +44,41 @@ internal static class StartChecks
     public static void VerifyRepulsion(Job job, Configuration ions, ForceField field)
     {
         // Swaps and changes of identity leave the sites where they are.
-        if (job.Electrostatics.Method == CoulombMethod.None || job.Moves.All(move => move is SwapSettings or TransmuteSettings)) return;
+        if (job.Electrostatics.Method == CoulombMethod.None || job.Moves.All(move => move is SwapSettings or TransmuteSettings))
+            return;
 
-        bool[] positive = new bool[job.Species.Count], negative = new bool[job.Species.Count];
-        foreach (ref readonly var ion in ions.Slots) Note(ion.Species, ion.Charge);
-        foreach (int species in job.Moves.SelectMany(Newcomers).Concat(job.Observables.Widom?.Group ?? [])) Note(species, job.Species[species].Charge ?? 0);
+        bool[] positive = new bool[job.Species.Count],
+            negative = new bool[job.Species.Count];
+        foreach (ref readonly var ion in ions.Slots)
+            Note(ion.Species, ion.Charge);
+        foreach (int species in job.Moves.SelectMany(Newcomers).Concat(job.Observables.Widom?.Group ?? []))
+            Note(species, job.Species[species].Charge ?? 0);
 
         for (int first = 0; first < positive.Length; first++)
         {
             for (int second = 0; second < negative.Length; second++)
             {
-                if (!positive[first] || !negative[second] || field.Repels(first, second)) continue;
+                if (!positive[first] || !negative[second] || field.Repels(first, second))
+                    continue;
                 throw new BadInputException(
                     $"{job.Species[first].Name} and {job.Species[second].Name} attract with no repulsion between them, so they would collapse onto each other; add a [[pair]] that keeps them apart",
-                    "species." + job.Species[first].Name);
+                    "species." + job.Species[first].Name
+                );
             }
         }
 
         void Note(int species, double charge)
         {
-            if (charge != 0) (charge > 0 ? positive : negative)[species] = true;
+            if (charge != 0)
+                (charge > 0 ? positive : negative)[species] = true;
         }
     }
 
     /// <summary>The net charge, or zero if it is no more than the rounding of charges written to six decimals.</summary>
     public static double NetCharge(Configuration ions)
     {
-        double net = 0, size = 0;
+        double net = 0,
+            size = 0;
         foreach (ref readonly var ion in ions.Slots)
         {
             net += ion.Charge;
@@ -74,18 +88,22 @@ internal static class StartChecks
         return Math.Abs(net) <= Math.Min(1e-6 * size, 0.01) ? 0 : net;
     }
 
-    private static IEnumerable<int> Newcomers(MoveSettings move) => move switch
-    {
-        ExchangeSettings exchange => exchange.Group,
-        TransmuteSettings transmute => [transmute.First, transmute.Second],
-        _ => [],
-    };
+    private static IEnumerable<int> Newcomers(MoveSettings move) =>
+        move switch
+        {
+            ExchangeSettings exchange => exchange.Group,
+            TransmuteSettings transmute => [transmute.First, transmute.Second],
+            _ => [],
+        };
 
     private static void VerifyRange(double range, Box box, string key)
     {
         var widths = box.Widths;
         if (box.IsPeriodic && (1 + 2 * range / widths.X) * (1 + 2 * range / widths.Y) * (1 + 2 * range / widths.Z) > MostImages)
-            throw new BadInputException($"a range of {range:G6} Å reaches over {MostImages:N0} images of a cell {widths.Min:G6} Å wide; check the units", key);
+            throw new BadInputException(
+                $"a range of {range:G6} Å reaches over {MostImages:N0} images of a cell {widths.Min:G6} Å wide; check the units",
+                key
+            );
     }
 
     /// <summary>Throws at the first overlap: a file with every ion in one place has N² of them.</summary>
@@ -94,13 +112,16 @@ internal static class StartChecks
         public void Visit(int first, int second, double distanceSquared)
         {
             double core = field.Core(ions[first].Species, ions[second].Species);
-            if (distanceSquared >= core * core) return;
+            if (distanceSquared >= core * core)
+                return;
 
             string other = first == second ? "its own periodic image" : Name(Math.Max(first, second));
-            string limit = core > Constants.ClosestApproach ? $"inside the {core:0.####} Å core of their pair potential" : $"closer than {core} Å";
+            string limit =
+                core > Constants.ClosestApproach ? $"inside the {core:0.####} Å core of their pair potential" : $"closer than {core} Å";
             throw new BadInputException(
                 $"{Name(Math.Min(first, second))} and {other} overlap: they are {Math.Sqrt(distanceSquared):0.####} Å apart, {limit}",
-                job.System.Source is StructureSource ? "system.structure" : "system");
+                job.System.Source is StructureSource ? "system.structure" : "system"
+            );
         }
 
         private string Name(int id)

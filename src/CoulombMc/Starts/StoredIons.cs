@@ -6,8 +6,14 @@ namespace CoulombMc.Starts;
 /// <summary>A configuration as the arrays of a checkpoint. Rows are ids; the gap that a deleted ion left has species −1.</summary>
 internal static class StoredIons
 {
-    private const string Edges = "box/edges", Origin = "box/origin", Periodic = "box/periodic";
-    private const string Positions = "ions/fractional_position", Charges = "ions/charge", Species = "ions/species", Frozen = "ions/frozen", Counts = "ions/count_by_species";
+    private const string Edges = "box/edges",
+        Origin = "box/origin",
+        Periodic = "box/periodic";
+    private const string Positions = "ions/fractional_position",
+        Charges = "ions/charge",
+        Species = "ions/species",
+        Frozen = "ions/frozen",
+        Counts = "ions/count_by_species";
 
     public static void Save(Configuration ions, Snapshot snapshot)
     {
@@ -16,7 +22,8 @@ internal static class StoredIons
         snapshot.Add(Origin, [box.Origin.X, box.Origin.Y, box.Origin.Z], unit: "Å");
         snapshot.Add(Periodic, [box.IsPeriodic ? 1L : 0L]);
 
-        double[] positions = new double[3 * ions.IdLimit], charges = new double[ions.IdLimit];
+        double[] positions = new double[3 * ions.IdLimit],
+            charges = new double[ions.IdLimit];
         long[] species = new long[ions.IdLimit];
         List<long> frozen = [];
         for (int id = 0; id < ions.IdLimit; id++)
@@ -24,24 +31,30 @@ internal static class StoredIons
             ref readonly Ion ion = ref ions[id];
             (positions[3 * id], positions[3 * id + 1], positions[3 * id + 2]) = ion.Position;
             (charges[id], species[id]) = (ion.Charge, ion.Species);
-            if (ion.IsFrozen) frozen.Add(id);
+            if (ion.IsFrozen)
+                frozen.Add(id);
         }
         snapshot.Add(Positions, positions, 3);
         snapshot.Add(Charges, charges, unit: "e");
         snapshot.Add(Species, species);
         snapshot.Add(Counts, Array.ConvertAll(ions.CountBySpecies.ToArray(), count => (long)count));
-        if (frozen.Count > 0) snapshot.Add(Frozen, frozen.ToArray());
+        if (frozen.Count > 0)
+            snapshot.Add(Frozen, frozen.ToArray());
     }
 
     public static Configuration Restore(Snapshot saved)
     {
-        double[] edges = saved.Doubles(Edges), positions = saved.Doubles(Positions), charges = saved.Doubles(Charges);
+        double[] edges = saved.Doubles(Edges),
+            positions = saved.Doubles(Positions),
+            charges = saved.Doubles(Charges);
         long[] species = saved.Integers(Species);
         var box = new Box(Row(edges, 0), Row(edges, 1), Row(edges, 2), saved.Integers(Periodic)[0] != 0, Row(saved.Doubles(Origin), 0));
         var ions = new Ion[species.Length];
-        for (int id = 0; id < ions.Length; id++) ions[id] = new Ion(Row(positions, id), charges[id], (int)species[id]);
+        for (int id = 0; id < ions.Length; id++)
+            ions[id] = new Ion(Row(positions, id), charges[id], (int)species[id]);
         if (saved.Contains(Frozen))
-            foreach (long id in saved.Integers(Frozen)) ions[id] = ions[id] with { IsFrozen = true };
+            foreach (long id in saved.Integers(Frozen))
+                ions[id] = ions[id] with { IsFrozen = true };
         return new Configuration(box, saved.Integers(Counts).Length, ions);
     }
 

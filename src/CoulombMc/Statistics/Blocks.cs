@@ -11,7 +11,8 @@ internal sealed record Blocks(double[] Counts, double[] Means, double[]? Varianc
     public Moments Moments()
     {
         Moments moments = default;
-        for (int block = 0; block < Length; block++) moments = moments.With(new Moments(Counts[block], Means[block], Variances?[block] ?? 0));
+        for (int block = 0; block < Length; block++)
+            moments = moments.With(new Moments(Counts[block], Means[block], Variances?[block] ?? 0));
         return moments;
     }
 
@@ -20,12 +21,15 @@ internal sealed record Blocks(double[] Counts, double[] Means, double[]? Varianc
     public Blocks SecondHalf() => Part((Length / 2)..);
 
     /// <summary>
-    /// Blocks whose mean is ⟨this⟩/⟨denominator⟩, and which scatter as that ratio does to first order. Null if the denominator is zero throughout.
+    /// Blocks whose mean is ⟨this⟩/⟨denominator⟩, and which scatter as that ratio does to first order. Null if the denominator is zero
+    /// throughout.
     /// </summary>
     public Blocks? Over(Blocks denominator)
     {
-        double below = denominator.Moments().Mean, ratio = Moments().Mean / below;
-        if (below == 0) return null;
+        double below = denominator.Moments().Mean,
+            ratio = Moments().Mean / below;
+        if (below == 0)
+            return null;
         return new Blocks(Counts, [.. Means.Select((mean, block) => ratio + (mean - ratio * denominator.Means[block]) / below)]);
     }
 
@@ -42,13 +46,21 @@ internal sealed record Blocks(double[] Counts, double[] Means, double[]? Varianc
 /// <summary>The number, mean and variance (over the number, not the number less one) of some values.</summary>
 internal readonly record struct Moments(double Count, double Mean, double Variance)
 {
-    /// <summary>For positive weights, Kish's count of the equal ones that would be worth as much. It is near 1 when one outweighs the rest.</summary>
+    /// <summary>
+    /// For positive weights, Kish's count of the equal ones that would be worth as much. It is near 1 when one outweighs the rest.
+    /// </summary>
     public double EquivalentWeights => Count / (1 + Variance / Mean / Mean);
 
     public Moments With(Moments other)
     {
-        if (other.Count == 0) return this;
-        double share = other.Count / (Count + other.Count), gap = other.Mean - Mean;
-        return new Moments(Count + other.Count, Mean + share * gap, (1 - share) * Variance + share * other.Variance + share * (1 - share) * gap * gap);
+        if (other.Count == 0)
+            return this;
+        double share = other.Count / (Count + other.Count),
+            gap = other.Mean - Mean;
+        return new Moments(
+            Count + other.Count,
+            Mean + share * gap,
+            (1 - share) * Variance + share * other.Variance + share * (1 - share) * gap * gap
+        );
     }
 }

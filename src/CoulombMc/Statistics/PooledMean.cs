@@ -16,15 +16,18 @@ internal sealed class PooledMean
     public void Add(Blocks blocks)
     {
         Moments moments = blocks.Moments();
-        if (Moments.Count == 0) _provisionalMean = moments.Mean;
+        if (Moments.Count == 0)
+            _provisionalMean = moments.Mean;
         Moments = Moments.With(moments);
-        if (_lags.Length < blocks.Length) Array.Resize(ref _lags, blocks.Length);
+        if (_lags.Length < blocks.Length)
+            Array.Resize(ref _lags, blocks.Length);
         for (int first = 0; first < blocks.Length; first++)
         {
             double y = blocks.Means[first] - _provisionalMean;
             for (int second = first; second < blocks.Length; second++)
             {
-                double weight = blocks.Counts[first] * blocks.Counts[second], other = blocks.Means[second] - _provisionalMean;
+                double weight = blocks.Counts[first] * blocks.Counts[second],
+                    other = blocks.Means[second] - _provisionalMean;
                 ref var lag = ref _lags[second - first];
                 lag = (lag.Products + weight * y * other, lag.Sums + weight * (y + other), lag.Weights + weight);
             }
@@ -34,17 +37,21 @@ internal sealed class PooledMean
     /// <summary>NaN with a single block.</summary>
     public double Error()
     {
-        if (_lags.Length == 0) return double.NaN;
+        if (_lags.Length == 0)
+            return double.NaN;
         double allWeights = Moments.Count * Moments.Count;
-        double sum = Covariance(0), weights = _lags[0].Weights;
-        if (weights >= allWeights) return double.NaN;
+        double sum = Covariance(0),
+            weights = _lags[0].Weights;
+        if (weights >= allWeights)
+            return double.NaN;
 
         // Geyer's rule: sums of neighbouring lags are positive until noise takes over. A lone chain's deviations add up to zero,
         // so its window must also leave a good part of the pairs out.
         for (int lag = 1; lag < _lags.Length; lag++)
         {
             bool isNoise = lag % 2 == 0 ? Covariance(lag) + Covariance(lag + 1) <= 0 : lag == 1 && Covariance(1) <= 0;
-            if (isNoise || weights + 2 * _lags[lag].Weights > 0.75 * allWeights) break;
+            if (isNoise || weights + 2 * _lags[lag].Weights > 0.75 * allWeights)
+                break;
             sum += 2 * Covariance(lag);
             weights += 2 * _lags[lag].Weights;
         }
@@ -54,7 +61,8 @@ internal sealed class PooledMean
 
     private double Covariance(int lag)
     {
-        if (lag >= _lags.Length) return 0;
+        if (lag >= _lags.Length)
+            return 0;
         double shift = Moments.Mean - _provisionalMean;
         return _lags[lag].Products - shift * _lags[lag].Sums + shift * shift * _lags[lag].Weights;
     }

@@ -5,16 +5,22 @@ internal sealed class PooledSeries
 {
     private const int FewestBlocksForAnError = 8;
 
-    private readonly PooledMean _whole = new(), _secondHalves = new();
+    private readonly PooledMean _whole = new(),
+        _secondHalves = new();
 
     /// <summary>The scatter of block means, by the binary logarithm of the samples in a block, and how many blocks there were.</summary>
     private readonly SortedDictionary<int, (Moments Moments, long Blocks)> _blocking = [];
 
-    private Moments _firstHalves, _meansOfHalves, _variancesOfHalves;
+    private Moments _firstHalves,
+        _meansOfHalves,
+        _variancesOfHalves;
 
     public Moments Moments => _whole.Moments;
 
-    /// <summary>How many standard errors the second halves of the chains lie from the first. The error is that of the second halves, which a transient spares.</summary>
+    /// <summary>
+    /// How many standard errors the second halves of the chains lie from the first. The error is that of the second halves, which a
+    /// transient spares.
+    /// </summary>
     public double Trend
     {
         get
@@ -28,7 +34,8 @@ internal sealed class PooledSeries
     {
         _whole.Add(blocks);
         AddToBlockingCurve(blocks);
-        if (blocks.Length < 4) return;
+        if (blocks.Length < 4)
+            return;
         _firstHalves = _firstHalves.With(blocks.FirstHalf().Moments());
         _secondHalves.Add(blocks.SecondHalf());
         foreach (Moments half in (Moments[])[blocks.FirstHalf().Moments(), blocks.SecondHalf().Moments()])
@@ -41,13 +48,20 @@ internal sealed class PooledSeries
     public Estimate Estimate()
     {
         (double count, double mean, double variance) = Moments;
-        if (count < 2) return new Estimate(mean, double.NaN, double.NaN, count);
-        if (variance == 0) return new Estimate(mean, 0, 1, count);
+        if (count < 2)
+            return new Estimate(mean, double.NaN, double.NaN, count);
+        if (variance == 0)
+            return new Estimate(mean, 0, 1, count);
 
         // Monte Carlo samples are hardly ever better than independent ones, so an error below theirs is luck.
-        double independentError = Math.Sqrt(variance / (count - 1)), error = Math.Max(_whole.Error(), independentError);
+        double independentError = Math.Sqrt(variance / (count - 1)),
+            error = Math.Max(_whole.Error(), independentError);
         List<BlockingPoint> blocking = [new(1, independentError)];
-        foreach ((Moments moments, long blocks) in _blocking.Values.Where(level => level.Blocks >= FewestBlocksForAnError && level.Moments.Count > level.Blocks))
+        foreach (
+            (Moments moments, long blocks) in _blocking.Values.Where(level =>
+                level.Blocks >= FewestBlocksForAnError && level.Moments.Count > level.Blocks
+            )
+        )
             blocking.Add(new BlockingPoint(moments.Count / blocks, Math.Sqrt(moments.Variance / (blocks - 1) * moments.Count / count)));
         return new Estimate(mean, error, RHat(), count * Math.Pow(independentError / error, 2)) { Blocking = blocking };
     }
@@ -56,9 +70,11 @@ internal sealed class PooledSeries
     private double RHat()
     {
         double halves = _meansOfHalves.Count;
-        if (halves == 0 || _variancesOfHalves.Mean == 0) return double.NaN;
+        if (halves == 0 || _variancesOfHalves.Mean == 0)
+            return double.NaN;
         double perHalf = (_firstHalves.Count + _secondHalves.Moments.Count) / halves;
-        double within = _variancesOfHalves.Mean * perHalf / (perHalf - 1), between = _meansOfHalves.Variance * halves / (halves - 1);
+        double within = _variancesOfHalves.Mean * perHalf / (perHalf - 1),
+            between = _meansOfHalves.Variance * halves / (halves - 1);
         return Math.Sqrt((_variancesOfHalves.Mean + between) / within);
     }
 

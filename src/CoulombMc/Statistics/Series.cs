@@ -10,8 +10,14 @@ namespace CoulombMc.Statistics;
 /// </summary>
 internal sealed class Series(int channels, int capacity)
 {
-    public const int ScalarCapacity = 512, CurveCapacity = 32, LeadingColumns = 3;
-    private const int StepColumn = 0, LengthColumn = 1, CountColumn = 2, FirstMean = LeadingColumns, VarianceColumn = 4;
+    public const int ScalarCapacity = 512,
+        CurveCapacity = 32,
+        LeadingColumns = 3;
+    private const int StepColumn = 0,
+        LengthColumn = 1,
+        CountColumn = 2,
+        FirstMean = LeadingColumns,
+        VarianceColumn = 4;
 
     private readonly List<double> _cells = [];
     private double _blockSteps = 1;
@@ -28,9 +34,11 @@ internal sealed class Series(int channels, int capacity)
     public static Series FromTable(double[] table, int channels, int capacity)
     {
         var series = new Series(channels, capacity);
-        if (table.Length % series.Columns != 0) throw new BadInputException("a stored series has another shape than this job gives it");
+        if (table.Length % series.Columns != 0)
+            throw new BadInputException("a stored series has another shape than this job gives it");
         series._cells.AddRange(table);
-        if (table.Length > 0) series._blockSteps = table[LengthColumn];
+        if (table.Length > 0)
+            series._blockSteps = table[LengthColumn];
         return series;
     }
 
@@ -39,8 +47,10 @@ internal sealed class Series(int channels, int capacity)
     /// <summary>Adds a sample taken after this many steps, which must be more than at the last.</summary>
     public void Add(long step, params ReadOnlySpan<double> values)
     {
-        while (Rows >= capacity && !EndsInBlockOf(step)) Coarsen();
-        if (!EndsInBlockOf(step)) AppendEmptyRow();
+        while (Rows >= capacity && !EndsInBlockOf(step))
+            Coarsen();
+        if (!EndsInBlockOf(step))
+            AppendEmptyRow();
         Absorb(Row(Rows - 1), step, 1, values, 0);
     }
 
@@ -50,7 +60,8 @@ internal sealed class Series(int channels, int capacity)
         double[] cells = [.. _cells, .. other._cells];
         _blockSteps = Math.Max(_blockSteps, other._blockSteps);
         Rebuild([.. cells.Chunk(Columns).OrderBy(row => row[StepColumn]).SelectMany(row => row)]);
-        while (Rows > capacity) Coarsen();
+        while (Rows > capacity)
+            Coarsen();
     }
 
     public double[] Steps() => Column(StepColumn);
@@ -88,8 +99,15 @@ internal sealed class Series(int channels, int capacity)
         for (int start = 0; start < table.Length; start += Columns)
         {
             ReadOnlySpan<double> row = table.AsSpan(start, Columns);
-            if (!EndsInBlockOf(row[StepColumn])) AppendEmptyRow();
-            Absorb(Row(Rows - 1), row[StepColumn], row[CountColumn], row.Slice(FirstMean, channels), channels == 1 ? row[VarianceColumn] : 0);
+            if (!EndsInBlockOf(row[StepColumn]))
+                AppendEmptyRow();
+            Absorb(
+                Row(Rows - 1),
+                row[StepColumn],
+                row[CountColumn],
+                row.Slice(FirstMean, channels),
+                channels == 1 ? row[VarianceColumn] : 0
+            );
         }
     }
 
@@ -97,9 +115,12 @@ internal sealed class Series(int channels, int capacity)
     private void Absorb(Span<double> row, double step, double count, ReadOnlySpan<double> means, double variance)
     {
         row[CountColumn] += count;
-        double share = count / row[CountColumn], gap = means[0] - row[FirstMean];
-        if (channels == 1) row[VarianceColumn] = (1 - share) * row[VarianceColumn] + share * variance + share * (1 - share) * gap * gap;
+        double share = count / row[CountColumn],
+            gap = means[0] - row[FirstMean];
+        if (channels == 1)
+            row[VarianceColumn] = (1 - share) * row[VarianceColumn] + share * variance + share * (1 - share) * gap * gap;
         row[StepColumn] += share * (step - row[StepColumn]);
-        for (int channel = 0; channel < channels; channel++) row[FirstMean + channel] += share * (means[channel] - row[FirstMean + channel]);
+        for (int channel = 0; channel < channels; channel++)
+            row[FirstMean + channel] += share * (means[channel] - row[FirstMean + channel]);
     }
 }

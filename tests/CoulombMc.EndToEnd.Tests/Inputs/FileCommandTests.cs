@@ -18,7 +18,8 @@ public sealed class FileCommandTests : IDisposable
         string list = _scratch.Run("init").Expect(0).Output;
         Assert.All(Directory.GetFiles(Checkout.PathOf("examples"), "*.toml"), example =>
         {
-            string name = Path.GetFileNameWithoutExtension(example), path = _scratch.PathOf($"{name}/job.toml");
+            string name = Path.GetFileNameWithoutExtension(example),
+                path = _scratch.PathOf($"{name}/job.toml");
             Assert.Contains(name + " ", list, StringComparison.Ordinal);
             _scratch.Run("init", name, "--out", path).Expect(0);
             Assert.Equal(File.ReadAllText(example), File.ReadAllText(path));
@@ -41,11 +42,22 @@ public sealed class FileCommandTests : IDisposable
     public void A_converted_structure_is_imported_and_run()
     {
         _scratch.Write("start.xyz", Frame);
-        Assert.Contains("holds no charges", _scratch.Run("convert", "start.xyz", "old/CONFIG", "--format", "dlmonte").Expect(0).Errors, StringComparison.Ordinal);
-        _scratch.Write("old/FIELD", "\nCUTOFF 5\nUNITS eV\nATOMS 2\nNa c 23 1\nCl c 35 -1\nMOLTYPES 1\nions\nMAXATOM 2\nFINISH\nVDW 1\nNa c Cl c nm 0.1 9 6 3\nCLOSE\n");
+        Assert.Contains(
+            "holds no charges",
+            _scratch.Run("convert", "start.xyz", "old/CONFIG", "--format", "dlmonte").Expect(0).Errors,
+            StringComparison.Ordinal
+        );
+        _scratch.Write(
+            "old/FIELD",
+            "\nCUTOFF 5\nUNITS eV\nATOMS 2\nNa c 23 1\nCl c 35 -1\nMOLTYPES 1\nions\nMAXATOM 2\nFINISH\nVDW 1\nNa c Cl c nm 0.1 9 6 3\nCLOSE\n"
+        );
         _scratch.Write("old/control", "title\ntemperature 900\nsteps 300\nequilibration 100\nmove atom 1 1\nNa c\nstart\n");
 
-        Assert.Contains("no 'finish' line", _scratch.Run("import", "old", "--out", "new/job.toml").Expect(0).Errors, StringComparison.Ordinal);
+        Assert.Contains(
+            "no 'finish' line",
+            _scratch.Run("import", "old", "--out", "new/job.toml").Expect(0).Errors,
+            StringComparison.Ordinal
+        );
         _scratch.Run("run", "new/job.toml").Expect(0);
         Assert.Equal(300, (int)_scratch.ReadJson("new/job.out/summary.json")["chains"]![0]!["steps"]!);
         Assert.Contains("\nCl -3 -3 2.5 -1\n", _scratch.Read("new/job.out/final/chain-0.xyz"), StringComparison.Ordinal);

@@ -19,10 +19,12 @@ public sealed class ExampleTests : IDisposable
     }
 
     [Fact]
-    public void The_melt_stays_between_crystal_and_liquid_as_it_starts() => Assert.InRange(Mean(Run("melt", Sweeps(20, 20)), "energy_per_ion"), -3.82, -3.69);
+    public void The_melt_stays_between_crystal_and_liquid_as_it_starts() =>
+        Assert.InRange(Mean(Run("melt", Sweeps(20, 20)), "energy_per_ion"), -3.82, -3.69);
 
     [Fact]
-    public void The_melt_at_constant_pressure_changes_its_volume() => Assert.InRange((double)Run("melt-npt", Sweeps(100, 100))["acceptance"]!["volume"]!, 0.1, 0.9);
+    public void The_melt_at_constant_pressure_changes_its_volume() =>
+        Assert.InRange((double)Run("melt-npt", Sweeps(100, 100))["acceptance"]!["volume"]!, 0.1, 0.9);
 
     [Fact]
     public void The_papers_crystal_has_the_papers_acceptance_within_the_tolerance()
@@ -44,15 +46,27 @@ public sealed class ExampleTests : IDisposable
     {
         Run("segregation", [.. Sweeps(100, 100), "observables.trajectory={ every_sweeps = 10 }"]);
         const double HalfBox = 56.7381 / 2;
-        double[] heights = [.. _scratch.Read("out/trajectory/chain-0.xyz").Split('\n').Where(line => line.StartsWith("Mn ", StringComparison.Ordinal))
-            .Select(line => double.Parse(line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[3], System.Globalization.CultureInfo.InvariantCulture))];
+        double[] heights =
+        [
+            .. _scratch
+                .Read("out/trajectory/chain-0.xyz")
+                .Split('\n')
+                .Where(line => line.StartsWith("Mn ", StringComparison.Ordinal))
+                .Select(line =>
+                    double.Parse(
+                        line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[3],
+                        System.Globalization.CultureInfo.InvariantCulture
+                    )
+                ),
+        ];
         Assert.Equal(10 * 48, heights.Length);
         // The fifth of the box that is nearest to the boundaries holds under a fifth of the sites.
         Assert.InRange(heights.Count(z => Math.Abs(Math.IEEERemainder(z, HalfBox)) < HalfBox / 10) / (double)heights.Length, 0.25, 0.5);
     }
 
     [Fact]
-    public void The_solid_solution_finds_its_composition() => Assert.Equal(41, Mean(Run("solid-solution", Sweeps(300, 500)), "count_Mn"), 6.0);
+    public void The_solid_solution_finds_its_composition() =>
+        Assert.Equal(41, Mean(Run("solid-solution", Sweeps(300, 500)), "count_Mn"), 6.0);
 
     [Fact]
     public void The_cluster_is_a_crystal_on_the_first_rung_and_hotter_on_each_next()
@@ -68,14 +82,24 @@ public sealed class ExampleTests : IDisposable
     public void The_schedule_of_the_million_ion_melt_melts_a_small_crystal() =>
         Assert.Equal(-3.698, Mean(Run("million", "system.lattice.repeat=4", "run.sweeps=500"), "energy_per_ion"), 0.015);
 
-    private static string[] Sweeps(int equilibration, int production) => [$"run.equilibration_sweeps={equilibration}", $"run.sweeps={production}"];
+    private static string[] Sweeps(int equilibration, int production) =>
+        [$"run.equilibration_sweeps={equilibration}", $"run.sweeps={production}"];
 
     private static double Mean(JsonNode state, string observable) => (double)state["observables"]![observable]!["mean"]!;
 
     private JsonNode Run(string example, params string[] settings)
     {
-        if (Directory.Exists(_scratch.PathOf("out"))) Directory.Delete(_scratch.PathOf("out"), recursive: true);
-        _scratch.Run(["run", Checkout.PathOf($"examples/{example}.toml"), "--out", "out", .. settings.SelectMany(setting => (string[])["--set", setting])]).Expect(0);
+        if (Directory.Exists(_scratch.PathOf("out")))
+            Directory.Delete(_scratch.PathOf("out"), recursive: true);
+        _scratch
+            .Run([
+                "run",
+                Checkout.PathOf($"examples/{example}.toml"),
+                "--out",
+                "out",
+                .. settings.SelectMany(setting => (string[])["--set", setting]),
+            ])
+            .Expect(0);
         return _scratch.ReadJson("out/summary.json");
     }
 }

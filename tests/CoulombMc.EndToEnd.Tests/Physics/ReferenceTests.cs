@@ -28,7 +28,8 @@ public sealed class ReferenceTests(Xunit.Abstractions.ITestOutputHelper output) 
             Comparison result = reference.With(summary);
             output.WriteLine($"{reference.Label}: {result}");
             Assert.InRange(result.Error, 0, Leniency * reference.Uncertainty);
-            // A short run's error is itself uncertain by a third, and every processor walks another chain: three errors would fail by chance.
+            // A short run's error is itself uncertain by a third, and every processor walks another chain: three errors would fail by
+            // chance.
             Assert.InRange(result.Deviation, -4, 4);
         }
     }

@@ -6,7 +6,10 @@ namespace CoulombMc.EndToEnd.Tests.Reports;
 
 public sealed partial class ReportTests : IDisposable
 {
-    /// <summary>A dilute electrolyte that decorrelates in a few sweeps. One name would be a tag in a page, and the other a formula in a spreadsheet.</summary>
+    /// <summary>
+    /// A dilute electrolyte that decorrelates in a few sweeps. One name would be a tag in a page, and the other a formula in a
+    /// spreadsheet.
+    /// </summary>
     private const string Job = """
         [system]
         random = { box = 30.0, count = { "<b>Na" = 4, "=1+1,\"Cl" = 4 } }
@@ -53,7 +56,10 @@ public sealed partial class ReportTests : IDisposable
         string page = OpenInChromium("alone.html");
 
         Assert.Matches(@"<body>\s*<header id=""verdict"" class=""good"">\s*<h1>Converged</h1>", page);
-        Assert.Equal(["energy", "energy", "Radial distribution, g(r)", "Coordination number within r", "Density profile", "Charge profile"], Caption().Matches(page).Select(match => match.Groups[1].Value));
+        Assert.Equal(
+            ["energy", "energy", "Radial distribution, g(r)", "Coordination number within r", "Density profile", "Charge profile"],
+            Caption().Matches(page).Select(match => match.Groups[1].Value)
+        );
         Assert.All(page.Split("<figure>")[1..], figure => Assert.Matches(@"<polyline points=""[\d., ]{20,}""", figure));
         Assert.Contains("count_&lt;b&gt;Na", page, StringComparison.Ordinal);
         Assert.DoesNotMatch("<b>|<script|NaN|(src|href)=\"(?!data:)", Regex.Replace(page, "base64,[^\"]*", ""));
@@ -66,7 +72,10 @@ public sealed partial class ReportTests : IDisposable
         _scratch.Run("run", "job.toml", "--set", "run.seed=", "--set", "run.sweeps=200").Expect(0);
         _scratch.Run("report", "job.out").Expect(0);
         var summary = _scratch.ReadJson("job.out/summary.json")["observables"]!;
-        Assert.Equal(((double)summary["energy"]!["mean"]!, (double)summary["energy"]!["error"]!), EnergyIn("job.out/report-observables.csv"));
+        Assert.Equal(
+            ((double)summary["energy"]!["mean"]!, (double)summary["energy"]!["error"]!),
+            EnergyIn("job.out/report-observables.csv")
+        );
         Assert.Contains("298.0,profile,\"'=1+1,\"\"Cl\",", _scratch.Read("job.out/report-curves.csv"), StringComparison.Ordinal);
 
         _scratch.Write("again.toml", WebUtility.HtmlDecode(_scratch.Read("job.out/report.html").Split("<pre>")[1].Split("</pre>")[0]));
@@ -79,10 +88,13 @@ public sealed partial class ReportTests : IDisposable
     {
         _scratch.Run("run", "job.toml", "--out", "a").Expect(0);
         _scratch.Run("run", "job.toml", "--out", "b", "--set", "run.seed=2").Expect(0);
-        _scratch.Run("run", "job.toml", "--out", "c", "--set", "run.seed=3", "--set", "ensemble.temperature=400", "--set", "run.sweeps=5").Expect(0);
+        _scratch
+            .Run("run", "job.toml", "--out", "c", "--set", "run.seed=3", "--set", "ensemble.temperature=400", "--set", "run.sweeps=5")
+            .Expect(0);
         _scratch.Run("report", "a", "b", "--out", "both.html").Expect(0);
 
-        double Of(string folder, string figure) => (double)_scratch.ReadJson($"{folder}/summary.json")["observables"]!["energy"]![figure]!;
+        double Of(string folder, string figure) =>
+            (double)_scratch.ReadJson($"{folder}/summary.json")["observables"]!["energy"]![figure]!;
         var (mean, error) = EnergyIn("both-observables.csv");
         Assert.Equal((Of("a", "mean") + Of("b", "mean")) / 2, mean, 1e-12);
         Assert.InRange(error / (double.Hypot(Of("a", "error"), Of("b", "error")) / 2), 0.7, 1.4);
@@ -96,7 +108,10 @@ public sealed partial class ReportTests : IDisposable
     {
         _scratch.Run("run", "job.toml", "--set", "run.equilibration_sweeps=1e12", "--set", "run.walltime=1s").Expect(75);
         _scratch.Run("report", "job.out").Expect(0);
-        Assert.Matches("(?s)<h1>Not converged</h1>.*No samples have been taken.*The run has not finished", _scratch.Read("job.out/report.html"));
+        Assert.Matches(
+            "(?s)<h1>Not converged</h1>.*No samples have been taken.*The run has not finished",
+            _scratch.Read("job.out/report.html")
+        );
     }
 
     [GeneratedRegex("<figcaption>([^<]*)")]
@@ -111,12 +126,34 @@ public sealed partial class ReportTests : IDisposable
     /// <summary>Returns the page as the browser has parsed it, and leaves a screenshot.</summary>
     private string OpenInChromium(string page)
     {
-        string? chromium = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
+        string? chromium = (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, "chromium"))
+            .FirstOrDefault(File.Exists);
         Skip.If(chromium is null, "Chromium is not on the PATH.");
-        string[] offline = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+        string[] offline =
+        [
+            "--headless",
+            "--disable-gpu",
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+        ];
         // Chromium refuses to start as root with its sandbox on.
         string[] asRoot = Environment.IsPrivilegedProcess ? ["--no-sandbox"] : [];
-        string[] output = [$"--user-data-dir={_scratch.PathOf("profile")}", "--window-size=1100,2000", $"--screenshot={_scratch.PathOf("screenshot.png")}", "--dump-dom"];
-        return _scratch.Start(chromium, [.. offline, .. asRoot, .. output, new Uri(_scratch.PathOf(page)).AbsoluteUri]).Wait().Expect(0).Output;
+        string[] output =
+        [
+            $"--user-data-dir={_scratch.PathOf("profile")}",
+            "--window-size=1100,2000",
+            $"--screenshot={_scratch.PathOf("screenshot.png")}",
+            "--dump-dom",
+        ];
+        return _scratch
+            .Start(chromium, [.. offline, .. asRoot, .. output, new Uri(_scratch.PathOf(page)).AbsoluteUri])
+            .Wait()
+            .Expect(0)
+            .Output;
     }
 }

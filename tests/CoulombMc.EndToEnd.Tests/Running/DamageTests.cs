@@ -18,7 +18,11 @@ public sealed class DamageTests(ITestOutputHelper output) : RunTest
         byte[] good = File.ReadAllBytes(Folder("out").PreviousCheckpoint);
         File.WriteAllText(Folder("out").Checkpoint, "");
 
-        Assert.Contains("warning: out/checkpoint.h5 is damaged", Scratch.RunUnder(Mpich, 2, Into("out")).Expect(0).Errors, StringComparison.Ordinal);
+        Assert.Contains(
+            "warning: out/checkpoint.h5 is damaged",
+            Scratch.RunUnder(Mpich, 2, Into("out")).Expect(0).Errors,
+            StringComparison.Ordinal
+        );
 
         AssertSameRun("unbroken", "out");
         Assert.Equal(good, File.ReadAllBytes(Folder("out").PreviousCheckpoint));
@@ -35,28 +39,38 @@ public sealed class DamageTests(ITestOutputHelper output) : RunTest
         Run("out", sweeps: 9);
         Run("out", sweeps: 11);
         OutputFolder folder = Folder("out");
-        byte[] previous = File.ReadAllBytes(folder.PreviousCheckpoint), whole = File.ReadAllBytes(folder.Checkpoint);
+        byte[] previous = File.ReadAllBytes(folder.PreviousCheckpoint),
+            whole = File.ReadAllBytes(folder.Checkpoint);
 
         var random = new Random(11);
-        int rounds = Rounds("COULOMBMC_CORRUPTIONS", 20), refused = 0;
+        int rounds = Rounds("COULOMBMC_CORRUPTIONS", 20),
+            refused = 0;
         for (int round = 0; round < rounds; round++)
         {
-            bool isTruncated = round % 4 >= 2, hasPrevious = round % 2 == 0;
+            bool isTruncated = round % 4 >= 2,
+                hasPrevious = round % 2 == 0;
             int place = random.Next(whole.Length);
             byte[] damaged = isTruncated ? whole[..place] : [.. whole];
-            if (!isTruncated) damaged[place] ^= (byte)(1 << random.Next(8));
+            if (!isTruncated)
+                damaged[place] ^= (byte)(1 << random.Next(8));
             File.WriteAllBytes(folder.Checkpoint, damaged);
-            if (hasPrevious) File.WriteAllBytes(folder.PreviousCheckpoint, previous);
-            else File.Delete(folder.PreviousCheckpoint);
+            if (hasPrevious)
+                File.WriteAllBytes(folder.PreviousCheckpoint, previous);
+            else
+                File.Delete(folder.PreviousCheckpoint);
 
             (RunEnd end, List<string> complaints) = Run("out", sweeps: 12);
 
             Assert.Equal(hasPrevious ? RunEnd.Finished : RunEnd.BadInput, end);
             Assert.Contains("checkpoint.h5 is damaged", Assert.Single(complaints), StringComparison.Ordinal);
-            if (hasPrevious) AssertSameRun("unbroken", "out");
-            else refused++;
+            if (hasPrevious)
+                AssertSameRun("unbroken", "out");
+            else
+                refused++;
         }
-        output.WriteLine($"{rounds} damaged checkpoints: {rounds - refused} fell back and ended bit for bit, and {refused} with no predecessor were refused by name.");
+        output.WriteLine(
+            $"{rounds} damaged checkpoints: {rounds - refused} fell back and ended bit for bit, and {refused} with no predecessor were refused by name."
+        );
     }
 
     private (RunEnd End, List<string> Complaints) Run(string folder, int sweeps)
@@ -64,7 +78,10 @@ public sealed class DamageTests(ITestOutputHelper output) : RunTest
         var listener = new Complaints();
         string[] overrides = [$"run.sweeps={sweeps}", "run.chains=1", "observables.trajectory.chains=[0]", "electrostatics.terms=4"];
         var job = new Lazy<JobFile>(() => JobFile.Load(Scratch.PathOf("job.toml"), overrides, JobPurpose.Run));
-        return (Runner.Run(new RunRequest(job, Folder(folder), listener, CancellationToken.None), Launcher.Detect(_ => null)), listener.Texts);
+        return (
+            Runner.Run(new RunRequest(job, Folder(folder), listener, CancellationToken.None), Launcher.Detect(_ => null)),
+            listener.Texts
+        );
     }
 
     private sealed class Complaints : IRunListener
@@ -73,21 +90,16 @@ public sealed class DamageTests(ITestOutputHelper output) : RunTest
 
         public void Log(int rank, Importance importance, string text)
         {
-            if (importance == Importance.Warning) Texts.Add(text);
+            if (importance == Importance.Warning)
+                Texts.Add(text);
         }
 
         public void Failed(Failure failure) => Texts.Add(failure.Message);
 
-        public void SettingUp(string text)
-        {
-        }
+        public void SettingUp(string text) { }
 
-        public void Progress(RunStatus status)
-        {
-        }
+        public void Progress(RunStatus status) { }
 
-        public void Ended(RunHeader header, Summary summary)
-        {
-        }
+        public void Ended(RunHeader header, Summary summary) { }
     }
 }

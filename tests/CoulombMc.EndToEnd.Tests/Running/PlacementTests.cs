@@ -19,8 +19,13 @@ public sealed class PlacementTests
             {
                 var deal = new Deal(chains, ranks);
                 int[] working = [.. Enumerable.Range(0, Math.Min(chains, ranks))];
-                Assert.Equal(working.SelectMany(rank => Enumerable.Repeat(rank, deal.ChainsOf(rank))), Enumerable.Range(0, chains).Select(deal.RankOf));
-                Assert.All(working, rank => Assert.InRange(deal.ChainsOf(rank), Math.Max(1, chains / ranks), (chains + ranks - 1) / ranks));
+                Assert.Equal(
+                    working.SelectMany(rank => Enumerable.Repeat(rank, deal.ChainsOf(rank))),
+                    Enumerable.Range(0, chains).Select(deal.RankOf)
+                );
+                Assert.All(working, rank =>
+                    Assert.InRange(deal.ChainsOf(rank), Math.Max(1, chains / ranks), (chains + ranks - 1) / ranks)
+                );
             }
         }
     }
@@ -36,7 +41,10 @@ public sealed class PlacementTests
     [InlineData("SLURM_STEP_NUM_TASKS=2 PMI_SIZE=2 OMPI_COMM_WORLD_SIZE=8", "Pmix", 8)]
     public void The_innermost_launcher_counts(string environment, string wiring, int size)
     {
-        Dictionary<string, string> variables = environment.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(item => item.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
+        Dictionary<string, string> variables = environment
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(item => item.Split('='))
+            .ToDictionary(pair => pair[0], pair => pair[1]);
 
         Launcher launcher = Launcher.Detect(variables.GetValueOrDefault);
 
@@ -46,8 +54,14 @@ public sealed class PlacementTests
     [Fact]
     public void Ranks_share_the_cores_and_the_memory_of_their_host()
     {
-        var job = new Job { System = new SystemSettings(new RandomSource(default, [])), Species = [], Run = new RunSettings { Threads = 4 } };
-        Machine unbound = new("a", 1L << 40, 4, "0-3", ""), small = new("b", 1L << 20, 8, "0-7", "");
+        var job = new Job
+        {
+            System = new SystemSettings(new RandomSource(default, [])),
+            Species = [],
+            Run = new RunSettings { Threads = 4 },
+        };
+        Machine unbound = new("a", 1L << 40, 4, "0-3", ""),
+            small = new("b", 1L << 20, 8, "0-7", "");
         Machine[] machines = [unbound, unbound, unbound with { Host = "c" }, unbound with { Cores = 1, Binding = "4" }, small];
 
         var resources = new Resources(job, new Deal(4, 5), machines);
@@ -55,15 +69,29 @@ public sealed class PlacementTests
         Assert.Equal([2, 2, 4, 1], Enumerable.Range(0, 4).Select(resources.ThreadsOf));
         resources.RefuseIfTooLarge(1_000_000);
         var withSmallHost = new Resources(job, new Deal(5, 5), machines);
-        Assert.Contains("memory on b", Assert.Throws<BadInputException>(() => withSmallHost.RefuseIfTooLarge(1_000_000)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "memory on b",
+            Assert.Throws<BadInputException>(() => withSmallHost.RefuseIfTooLarge(1_000_000)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
     [InlineData(36_000, 100, 30, 36_000 - 100 - 100 - 4 * 30 - 60)]
     [InlineData(10, 2, 5, 4)]
     [InlineData(1, 2, 0, 0.2)]
-    public void The_walltime_keeps_back_time_to_stop_and_still_allows_progress(double limit, double setUp, double checkpoint, double sampling) =>
-        Assert.Equal(sampling, Walltime.SamplingAllowed(TimeSpan.FromSeconds(limit), TimeSpan.FromSeconds(setUp), TimeSpan.FromSeconds(checkpoint)).TotalSeconds);
+    public void The_walltime_keeps_back_time_to_stop_and_still_allows_progress(
+        double limit,
+        double setUp,
+        double checkpoint,
+        double sampling
+    ) =>
+        Assert.Equal(
+            sampling,
+            Walltime
+                .SamplingAllowed(TimeSpan.FromSeconds(limit), TimeSpan.FromSeconds(setUp), TimeSpan.FromSeconds(checkpoint))
+                .TotalSeconds
+        );
 
     [Fact]
     public void A_state_travels_whole_in_pieces_of_any_size()

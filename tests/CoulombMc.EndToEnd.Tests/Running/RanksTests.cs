@@ -9,7 +9,8 @@ public sealed class RanksTests : RunTest
     public void The_run_is_the_same_under_every_launcher_and_on_any_number_of_ranks()
     {
         Scratch.Run(Into("alone")).Expect(0);
-        Outcome mpich = Scratch.RunUnder(Mpich, 2, Into("mpich")).Expect(0), openMpi = Scratch.RunUnder(OpenMpi, 4, Into("openmpi")).Expect(0);
+        Outcome mpich = Scratch.RunUnder(Mpich, 2, Into("mpich")).Expect(0),
+            openMpi = Scratch.RunUnder(OpenMpi, 4, Into("openmpi")).Expect(0);
 
         AssertSameRun("alone", "mpich");
         AssertSameRun("alone", "openmpi");
@@ -33,7 +34,8 @@ public sealed class RanksTests : RunTest
         Scratch.Run("run", "job.toml").Expect(0);
         Scratch.RunUnder(Mpich, 2, Into("two")).Expect(0);
 
-        using RunFile one = RunFile.TryOpen(Folder("job.out").Checkpoint)!, two = RunFile.TryOpen(Folder("two").Checkpoint)!;
+        using RunFile one = RunFile.TryOpen(Folder("job.out").Checkpoint)!,
+            two = RunFile.TryOpen(Folder("two").Checkpoint)!;
         Assert.Equal((1, 2), (one.Header.Chains, two.Header.Chains));
         AssertSameChain(one, two, 0);
         Assert.NotEqual(Scratch.Read("two/final/chain-0.xyz"), Scratch.Read("two/final/chain-1.xyz"));
@@ -42,7 +44,13 @@ public sealed class RanksTests : RunTest
     [Fact]
     public void Sixteen_ranks_finish_sixty_four_chains()
     {
-        Scratch.RunUnder(Mpich, 16, Into("out", "run.chains=64", "electrostatics.method=ewald", "run.equilibration_sweeps=0", "run.sweeps=10")).Expect(0);
+        Scratch
+            .RunUnder(
+                Mpich,
+                16,
+                Into("out", "run.chains=64", "electrostatics.method=ewald", "run.equilibration_sweeps=0", "run.sweeps=10")
+            )
+            .Expect(0);
 
         JsonArray chains = SummaryOf("out")["chains"]!.AsArray();
         Assert.Equal(Enumerable.Range(0, 64), chains.Select(chain => (int)chain!["chain"]!));
@@ -84,7 +92,11 @@ public sealed class RanksTests : RunTest
     [InlineData(OpenMpi, "libmpich.so.12", "does not see them as one job")]
     [InlineData(Mpich, "libmpi.so.40", "is Open MPI, which cannot start under")]
     [InlineData(Mpich, "/no/such/libmpi.so", "cannot be loaded")]
-    public void A_library_that_does_not_match_the_launcher_is_refused_before_anything_is_written(string launcher, string library, string cause)
+    public void A_library_that_does_not_match_the_launcher_is_refused_before_anything_is_written(
+        string launcher,
+        string library,
+        string cause
+    )
     {
         Scratch.Variables["COULOMBMC_MPI_LIBRARY"] = library;
 

@@ -34,7 +34,8 @@ public sealed class RefusalTests : RunTest
         Scratch.Run(Into("out", "run.sweeps=10")).Expect(0);
         var before = FilesOf("out");
 
-        Scratch.Run(Into("out", "ensemble.temperature=1500", "short_range.cutoff=5.5"))
+        Scratch
+            .Run(Into("out", "ensemble.temperature=1500", "short_range.cutoff=5.5"))
             .ExpectBadInput("ensemble.temperature was 2000", "is now 1500", "short_range.cutoff", "--out");
         Scratch.Run(Into("out", "run.seed=8")).ExpectBadInput("run.seed was 7 and is now 8");
         Scratch.Run(Into("out", "run.sweeps=5")).ExpectBadInput("already made 1,920 steps");
@@ -49,23 +50,31 @@ public sealed class RefusalTests : RunTest
     public async Task A_run_on_another_host_is_seen_through_its_status_where_locks_do_not_reach()
     {
         Directory.CreateDirectory(Scratch.PathOf("out"));
-        void Beat(long steps) => new RunStatus("elsewhere", 1, 1, [new ChainProgress(steps, 0, 1_000_000, 0.5, 0)], []).TryWrite(Folder("out"));
+        void Beat(long steps) =>
+            new RunStatus("elsewhere", 1, 1, [new ChainProgress(steps, 0, 1_000_000, 0.5, 0)], []).TryWrite(Folder("out"));
         Beat(0);
 
         RunningProgram second = Scratch.Start(Scratch.Program, Into("out"));
-        for (long steps = 1; !second.HasExited; steps++, await Task.Delay(100)) Beat(steps);
+        for (long steps = 1; !second.HasExited; steps++, await Task.Delay(100))
+            Beat(steps);
 
         second.Wait().ExpectBadInput("out is in use");
     }
 
     [Fact]
     public void A_job_that_cannot_fit_in_memory_is_refused_with_the_estimate() =>
-        Scratch.Run(Into("out", "system.lattice.repeat=[250, 250, 250]", "run.chains=1000")).ExpectBadInput("GB of memory", "125,000,000 ions");
+        Scratch
+            .Run(Into("out", "system.lattice.repeat=[250, 250, 250]", "run.chains=1000"))
+            .ExpectBadInput("GB of memory", "125,000,000 ions");
 
     [Fact]
     public void A_folder_that_cannot_be_made_is_a_failure_that_names_it() =>
-        Assert.Matches(@"^error: Cannot write to the output folder job.toml/out: [^\n]*\n$", Scratch.Run(Into("job.toml/out")).Expect(1).Errors);
+        Assert.Matches(
+            @"^error: Cannot write to the output folder job.toml/out: [^\n]*\n$",
+            Scratch.Run(Into("job.toml/out")).Expect(1).Errors
+        );
 
     [Fact]
-    public void Status_of_a_folder_that_no_run_made_says_so() => Scratch.Run("status", ".").ExpectBadInput("not the output folder of a run");
+    public void Status_of_a_folder_that_no_run_made_says_so() =>
+        Scratch.Run("status", ".").ExpectBadInput("not the output folder of a run");
 }

@@ -9,7 +9,9 @@ namespace CoulombMc.EndToEnd.Tests.Running;
 /// <summary>A scratch folder with the small salt as job.toml, and the means to compare and to disturb its runs.</summary>
 public abstract class RunTest : IDisposable
 {
-    internal const string Mpich = "mpiexec.mpich", OpenMpi = "mpiexec.openmpi", Endless = "run.sweeps=1000000000";
+    internal const string Mpich = "mpiexec.mpich",
+        OpenMpi = "mpiexec.openmpi",
+        Endless = "run.sweeps=1000000000";
 
     protected RunTest() => Scratch.Write("job.toml", File.ReadAllText(Fixture("salt.toml")));
 
@@ -24,10 +26,12 @@ public abstract class RunTest : IDisposable
     internal static string Fixture(string name) => Checkout.PathOf($"tests/CoulombMc.EndToEnd.Tests/Fixtures/{name}");
 
     /// <summary>A count that a long run of the tests raises through the environment.</summary>
-    internal static int Rounds(string variable, int usual) => int.TryParse(Environment.GetEnvironmentVariable(variable), out int rounds) ? rounds : usual;
+    internal static int Rounds(string variable, int usual) =>
+        int.TryParse(Environment.GetEnvironmentVariable(variable), out int rounds) ? rounds : usual;
 
     /// <summary>The arguments that run job.toml into a folder, with overrides.</summary>
-    internal static string[] Into(string folder, params string[] overrides) => ["run", "job.toml", "--out", folder, .. overrides.SelectMany(item => new[] { "--set", item })];
+    internal static string[] Into(string folder, params string[] overrides) =>
+        ["run", "job.toml", "--out", folder, .. overrides.SelectMany(item => new[] { "--set", item })];
 
     /// <summary>The processes under a launcher that run the program.</summary>
     internal static int[] RanksOf(RunningProgram launcher) => [.. Descendants(launcher.Id).Where(IsProgram)];
@@ -49,16 +53,22 @@ public abstract class RunTest : IDisposable
     }
 
     /// <summary>Every file of a folder, by its name within the folder.</summary>
-    internal SortedDictionary<string, byte[]> FilesOf(string folder) => new(
-        Directory.GetFiles(Scratch.PathOf(folder), "*", SearchOption.AllDirectories).ToDictionary(path => Path.GetRelativePath(Scratch.PathOf(folder), path), File.ReadAllBytes),
-        StringComparer.Ordinal);
+    internal SortedDictionary<string, byte[]> FilesOf(string folder) =>
+        new(
+            Directory
+                .GetFiles(Scratch.PathOf(folder), "*", SearchOption.AllDirectories)
+                .ToDictionary(path => Path.GetRelativePath(Scratch.PathOf(folder), path), File.ReadAllBytes),
+            StringComparer.Ordinal
+        );
 
     /// <summary>Bit for bit: the summary but for its timings, every stored array, the last configurations and the trajectories.</summary>
     internal void AssertSameRun(string expected, string actual)
     {
         Assert.Equal(Timeless(expected), Timeless(actual));
-        using RunFile first = RunFile.TryOpen(Folder(expected).Checkpoint)!, second = RunFile.TryOpen(Folder(actual).Checkpoint)!;
-        for (int chain = 0; chain < first.Header.Chains; chain++) AssertSameChain(first, second, chain);
+        using RunFile first = RunFile.TryOpen(Folder(expected).Checkpoint)!,
+            second = RunFile.TryOpen(Folder(actual).Checkpoint)!;
+        for (int chain = 0; chain < first.Header.Chains; chain++)
+            AssertSameChain(first, second, chain);
         Assert.Equal(Configurations(expected), Configurations(actual));
     }
 
@@ -66,14 +76,23 @@ public abstract class RunTest : IDisposable
     {
         var (expected, actual) = (first.State(chain).Arrays, second.State(chain).Arrays);
         Assert.Equal(expected.Select(ArrayShape.Of), actual.Select(ArrayShape.Of));
-        Assert.All(expected.Zip(actual), pair => Assert.True(pair.First.Bytes().SequenceEqual(pair.Second.Bytes()), $"{pair.First.Name} of chain {chain} differs."));
+        Assert.All(expected.Zip(actual), pair =>
+            Assert.True(pair.First.Bytes().SequenceEqual(pair.Second.Bytes()), $"{pair.First.Name} of chain {chain} differs.")
+        );
     }
 
     private static IEnumerable<int> Descendants(int process) =>
-        TryRead(() => Directory.GetDirectories($"/proc/{process}/task").SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries)).ToArray())
-            .Select(int.Parse).SelectMany(child => Descendants(child).Prepend(child));
+        TryRead(() =>
+                Directory
+                    .GetDirectories($"/proc/{process}/task")
+                    .SelectMany(task => File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries))
+                    .ToArray()
+            )
+            .Select(int.Parse)
+            .SelectMany(child => Descendants(child).Prepend(child));
 
-    private static bool IsProgram(int process) => TryRead(() => File.ReadAllText($"/proc/{process}/cmdline").Split('\0')).FirstOrDefault() == Scratch.Program;
+    private static bool IsProgram(int process) =>
+        TryRead(() => File.ReadAllText($"/proc/{process}/cmdline").Split('\0')).FirstOrDefault() == Scratch.Program;
 
     private static string[] TryRead(Func<string[]> read)
     {
@@ -96,5 +115,9 @@ public abstract class RunTest : IDisposable
     }
 
     private string[] Configurations(string folder) =>
-        [.. FilesOf(folder).Where(file => file.Key.EndsWith(".xyz", StringComparison.Ordinal)).Select(file => $"{file.Key}\n{System.Text.Encoding.UTF8.GetString(file.Value)}")];
+        [
+            .. FilesOf(folder)
+                .Where(file => file.Key.EndsWith(".xyz", StringComparison.Ordinal))
+                .Select(file => $"{file.Key}\n{System.Text.Encoding.UTF8.GetString(file.Value)}"),
+        ];
 }

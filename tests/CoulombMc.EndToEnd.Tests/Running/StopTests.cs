@@ -13,7 +13,11 @@ public sealed class StopTests : RunTest
         Stop(Scratch.StartUnder(Mpich, 2, Into("broken", Endless)), launcher => launcher.Id, Signal.User1);
         Stop(Scratch.StartUnder(OpenMpi, 2, Into("broken", Endless)), launcher => launcher.Id, Signal.User1);
         Stop(Scratch.StartUnder(Mpich, 4, Into("broken", Endless)), launcher => RanksOf(launcher).Max(), Signal.Terminate);
-        Assert.Contains("run.walltime", Scratch.Run(Into("broken", Endless, "run.walltime=0.5s")).Expect(75).Errors, StringComparison.Ordinal);
+        Assert.Contains(
+            "run.walltime",
+            Scratch.Run(Into("broken", Endless, "run.walltime=0.5s")).Expect(75).Errors,
+            StringComparison.Ordinal
+        );
         Assert.Contains("stopped", Scratch.Run("status", "broken").Expect(0).Output, StringComparison.Ordinal);
 
         string length = $"run.steps={MostSteps("broken")}";
@@ -25,14 +29,19 @@ public sealed class StopTests : RunTest
     [Fact]
     public void A_running_job_shows_its_status_and_keeps_a_second_run_out()
     {
-        RunningProgram first = Scratch.Start(Scratch.Program, Into("out", Endless, "run.chains=1", "observables.trajectory.chains=[0]"));
+        RunningProgram first = Scratch.Start(
+            Scratch.Program,
+            Into("out", Endless, "run.chains=1", "observables.trajectory.chains=[0]")
+        );
         first.WaitUntil(() => RunStatus.TryRead(Folder("out"))?.Means.Length > 0);
         string status = Scratch.Run("status", "out").Expect(0).Output;
         Scratch.Run(Into("out")).ExpectBadInput("out is in use");
         RunningProgram.Send(first.Id, Signal.Kill);
         Assert.Matches(@"\d\d:\d\d:\d\d 0%.* steps/s, .* left", first.Wait().Errors);
 
-        Assert.All(["out: running", "steps/s", " left", "acceptance", "energy_per_ion", "The checkpoint is"], part => Assert.Contains(part, status, StringComparison.Ordinal));
+        Assert.All(["out: running", "steps/s", " left", "acceptance", "energy_per_ion", "The checkpoint is"], part =>
+            Assert.Contains(part, status, StringComparison.Ordinal)
+        );
         Assert.Contains("not running", Scratch.Run("status", "out").Expect(0).Output, StringComparison.Ordinal);
     }
 
@@ -59,10 +68,29 @@ public sealed class StopTests : RunTest
     [InlineData($"{Mpich} -n 2 ")]
     public void A_terminal_shows_a_bar_and_Ctrl_C_stops_the_run_with_a_checkpoint(string launcher)
     {
-        string Tmux(params string[] arguments) => Scratch.Start("tmux", ["-u", "-f", "/dev/null", "-S", Scratch.PathOf("socket"), .. arguments]).Wait().Expect(0).Output;
-        void WaitForScreen(string text) => Assert.True(SpinWait.SpinUntil(() => Tmux("capture-pane", "-p").Contains(text, StringComparison.Ordinal) || Nap(), TimeSpan.FromMinutes(1)), Tmux("capture-pane", "-p"));
+        string Tmux(params string[] arguments) =>
+            Scratch.Start("tmux", ["-u", "-f", "/dev/null", "-S", Scratch.PathOf("socket"), .. arguments]).Wait().Expect(0).Output;
+        void WaitForScreen(string text) =>
+            Assert.True(
+                SpinWait.SpinUntil(
+                    () => Tmux("capture-pane", "-p").Contains(text, StringComparison.Ordinal) || Nap(),
+                    TimeSpan.FromMinutes(1)
+                ),
+                Tmux("capture-pane", "-p")
+            );
 
-        Tmux("new-session", "-d", "-x", "120", "-y", "60", "sh", "-c", $"trap : INT; {launcher}\"$0\" run job.toml --set {Endless}; echo \"exit code $?\"; sleep 60", Scratch.Program);
+        Tmux(
+            "new-session",
+            "-d",
+            "-x",
+            "120",
+            "-y",
+            "60",
+            "sh",
+            "-c",
+            $"trap : INT; {launcher}\"$0\" run job.toml --set {Endless}; echo \"exit code $?\"; sleep 60",
+            Scratch.Program
+        );
         try
         {
             WaitForScreen("░░░░ 0%, ");

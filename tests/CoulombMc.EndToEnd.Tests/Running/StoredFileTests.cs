@@ -21,7 +21,8 @@ public sealed class StoredFileTests : RunTest
         Directory.CreateDirectory(Scratch.PathOf("out"));
         File.Copy(Fixture($"{name}.h5"), Folder("out").Checkpoint);
         long steps;
-        using (RunFile file = RunFile.TryOpen(Folder("out").Checkpoint)!) steps = file.Summarize().Chains.Max(chain => chain.Steps);
+        using (RunFile file = RunFile.TryOpen(Folder("out").Checkpoint)!)
+            steps = file.Summarize().Chains.Max(chain => chain.Steps);
 
         Assert.Contains("Resuming", Scratch.Run(Into("out", $"run.steps={steps + 2000}")).Expect(0).Errors, StringComparison.Ordinal);
 
@@ -35,7 +36,10 @@ public sealed class StoredFileTests : RunTest
         Scratch.Run(Into("out", "run.sweeps=5")).Expect(0);
         Scratch.Variables.Remove("DOTNET_EnableHWIntrinsic");
 
-        Assert.Matches(@"another kind of processor \(\w+, no vectors; now .*bits may differ", Scratch.Run(Into("out")).Expect(0).Errors);
+        Assert.Matches(
+            @"another kind of processor \(\w+, no vectors; now .*bits may differ",
+            Scratch.Run(Into("out")).Expect(0).Errors
+        );
 
         AssertStateWasSound("out");
     }
@@ -70,7 +74,10 @@ public sealed class StoredFileTests : RunTest
         Scratch.Run(Into("out", h5md)).Expect(0);
 
         Scratch.Run(["convert", .. Directory.GetFiles(Folder("out").Trajectories, "chain-2-*").Order(), "all.xyz"]).Expect(0);
-        Assert.Equal(Enumerable.Range(1, 10).Select(frame => $"{64 * (20 + 10 * frame)}"), Regex.Matches(Scratch.Read("all.xyz"), @"step=(\d+)").Select(match => match.Groups[1].Value));
+        Assert.Equal(
+            Enumerable.Range(1, 10).Select(frame => $"{64 * (20 + 10 * frame)}"),
+            Regex.Matches(Scratch.Read("all.xyz"), @"step=(\d+)").Select(match => match.Groups[1].Value)
+        );
     }
 
     [Fact]
@@ -108,15 +115,24 @@ public sealed class StoredFileTests : RunTest
         Snapshot[] states = [.. Enumerable.Range(0, file.Header.Chains).Select(file.State)];
         foreach (Snapshot state in states)
         {
-            foreach ((string name, int index) in ((string, int)[])[("results/steps", 0), ("sampling/timetable", 1), ("sampling/timetable", 2), ("sampling/random_position", 0)])
+            foreach (
+                (string name, int index) in ((string, int)[])
+                    [("results/steps", 0), ("sampling/timetable", 1), ("sampling/timetable", 2), ("sampling/random_position", 0)]
+            )
                 state.Integers(name)[index] += steps;
         }
-        ChainLayout[] layouts = [.. states.Select((state, chain) => new ChainLayout([.. state.Arrays.Select(ArrayShape.Of)], file.Processor(chain), 0))];
+        ChainLayout[] layouts =
+        [
+            .. states.Select((state, chain) => new ChainLayout([.. state.Arrays.Select(ArrayShape.Of)], file.Processor(chain), 0)),
+        ];
         foreach (string folder in folders)
         {
             Directory.CreateDirectory(Scratch.PathOf(folder));
             AtomicFile.Write(Folder(folder).Checkpoint, stream =>
-                RunFileWriter.WriteCheckpoint(stream, file.Header, layouts, chain => states[chain].Arrays.SelectMany(array => array.Bytes().ToArray()).ToArray()));
+                RunFileWriter.WriteCheckpoint(stream, file.Header, layouts, chain =>
+                    states[chain].Arrays.SelectMany(array => array.Bytes().ToArray()).ToArray()
+                )
+            );
         }
     }
 }

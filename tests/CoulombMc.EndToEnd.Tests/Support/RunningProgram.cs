@@ -20,7 +20,8 @@ internal sealed class RunningProgram : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(3);
 
     private readonly Process _process;
-    private readonly Task<string> _output, _errors;
+    private readonly Task<string> _output,
+        _errors;
 
     public RunningProgram(ProcessStartInfo start)
     {
@@ -50,7 +51,8 @@ internal sealed class RunningProgram : IDisposable
         var clock = Stopwatch.StartNew();
         while (!condition())
         {
-            if (HasExited && !condition()) Assert.Fail($"The program ended too early.\n{Wait().Errors}");
+            if (HasExited && !condition())
+                Assert.Fail($"The program ended too early.\n{Wait().Errors}");
             Assert.True(clock.Elapsed < Patience, "The program hangs.");
             Thread.Sleep(5);
         }
@@ -64,7 +66,8 @@ internal sealed class RunningProgram : IDisposable
     }
 
     // On a thread of its own: tests block the pool's threads while they wait.
-    private static Task<string> Collect(StreamReader reader) => Task.Factory.StartNew(reader.ReadToEnd, TaskCreationOptions.LongRunning);
+    private static Task<string> Collect(StreamReader reader) =>
+        Task.Factory.StartNew(reader.ReadToEnd, TaskCreationOptions.LongRunning);
 
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int Kill(int processId, int signal);

@@ -9,17 +9,19 @@ internal sealed class Scratch : IDisposable
     private readonly List<RunningProgram> _started = [];
 
     /// <summary>The built program, or an installed one, which starts sooner.</summary>
-    public static string Program { get; } = Environment.GetEnvironmentVariable("COULOMBMC_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, "CoulombMc.Cli");
+    public static string Program { get; } =
+        Environment.GetEnvironmentVariable("COULOMBMC_PROGRAM") ?? Path.Combine(AppContext.BaseDirectory, "CoulombMc.Cli");
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("coulombmc-").FullName;
 
     /// <summary>Variables added to the environment of whatever is started.</summary>
-    public Dictionary<string, string> Variables { get; } = new()
-    {
-        ["OMPI_ALLOW_RUN_AS_ROOT"] = "1",
-        ["OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"] = "1",
-        ["OMPI_MCA_rmaps_base_oversubscribe"] = "1",
-    };
+    public Dictionary<string, string> Variables { get; } =
+        new()
+        {
+            ["OMPI_ALLOW_RUN_AS_ROOT"] = "1",
+            ["OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"] = "1",
+            ["OMPI_MCA_rmaps_base_oversubscribe"] = "1",
+        };
 
     public string PathOf(string relative) => Path.Combine(Folder, relative);
 
@@ -42,20 +44,23 @@ internal sealed class Scratch : IDisposable
     /// <summary>Runs coulombmc to its end under mpiexec.mpich or mpiexec.openmpi.</summary>
     public Outcome RunUnder(string launcher, int ranks, params string[] arguments) => StartUnder(launcher, ranks, arguments).Wait();
 
-    public RunningProgram StartUnder(string launcher, int ranks, params string[] arguments) => Start(launcher, ["-n", $"{ranks}", Program, .. arguments]);
+    public RunningProgram StartUnder(string launcher, int ranks, params string[] arguments) =>
+        Start(launcher, ["-n", $"{ranks}", Program, .. arguments]);
 
     /// <summary>Starts any program in the folder. It is killed with the folder's disposal at the latest.</summary>
     public RunningProgram Start(string program, params string[] arguments)
     {
         var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Folder };
-        foreach ((string name, string value) in Variables) start.Environment[name] = value;
+        foreach ((string name, string value) in Variables)
+            start.Environment[name] = value;
         _started.Add(new RunningProgram(start));
         return _started[^1];
     }
 
     public void Dispose()
     {
-        foreach (RunningProgram program in _started) program.Dispose();
+        foreach (RunningProgram program in _started)
+            program.Dispose();
         Directory.Delete(Folder, recursive: true);
     }
 }

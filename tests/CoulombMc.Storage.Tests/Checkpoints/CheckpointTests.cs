@@ -23,7 +23,8 @@ public sealed class CheckpointTests : IDisposable
         using RunFile file = RunFile.TryOpen(_folder.Checkpoint)!;
         for (int chain = 0; chain < 3; chain++)
         {
-            IReadOnlyList<SnapshotArray> expected = StateOf(chain).Arrays, read = file.State(chain).Arrays;
+            IReadOnlyList<SnapshotArray> expected = StateOf(chain).Arrays,
+                read = file.State(chain).Arrays;
             Assert.Equal(expected.Select(ArrayShape.Of), read.Select(ArrayShape.Of));
             Assert.Equal(expected.Select(array => array.Bytes().ToArray()), read.Select(array => array.Bytes().ToArray()));
             Assert.Equal(["results/count_Å/sum", "results/steps"], file.Results(chain).Arrays.Select(array => array.Name));
@@ -36,7 +37,8 @@ public sealed class CheckpointTests : IDisposable
     {
         Write(seed: long.MinValue);
 
-        RunHeader expected = HeaderOf(long.MinValue), read = _folder.FindCheckpoint()!.Header;
+        RunHeader expected = HeaderOf(long.MinValue),
+            read = _folder.FindCheckpoint()!.Header;
         Assert.Equal(expected.JobKeys, read.JobKeys);
         Assert.Equal(expected with { JobKeys = read.JobKeys }, read);
     }
@@ -47,7 +49,11 @@ public sealed class CheckpointTests : IDisposable
         Write(seed: 1);
 
         byte[] bytes = File.ReadAllBytes(_folder.Checkpoint);
-        Assert.StartsWith($"coulombmc sha256 {Convert.ToHexStringLower(SHA256.HashData(bytes.AsSpan(512)))}\n", Encoding.ASCII.GetString(bytes), StringComparison.Ordinal);
+        Assert.StartsWith(
+            $"coulombmc sha256 {Convert.ToHexStringLower(SHA256.HashData(bytes.AsSpan(512)))}\n",
+            Encoding.ASCII.GetString(bytes),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -64,7 +70,8 @@ public sealed class CheckpointTests : IDisposable
             // Half of the damage falls on the seal and the superblock, which are a small part of the file.
             int place = random.Next(round % 2 == 0 ? whole.Length : 600);
             byte[] damaged = round % 4 < 2 ? [.. whole] : whole[..place];
-            if (place < damaged.Length) damaged[place] ^= (byte)(1 << random.Next(8));
+            if (place < damaged.Length)
+                damaged[place] ^= (byte)(1 << random.Next(8));
             File.WriteAllBytes(_folder.Checkpoint, damaged);
 
             FoundCheckpoint found = _folder.FindCheckpoint()!;
@@ -91,7 +98,11 @@ public sealed class CheckpointTests : IDisposable
         later.Annotate("", "version", "9.0.0");
         AtomicFile.Write(_folder.Checkpoint, stream => later.Save(stream, () => { }), _folder.PreviousCheckpoint);
 
-        Assert.Contains("format 2, from release 9.0.0", Assert.Throws<BadInputException>(_folder.FindCheckpoint).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "format 2, from release 9.0.0",
+            Assert.Throws<BadInputException>(_folder.FindCheckpoint).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -101,10 +112,16 @@ public sealed class CheckpointTests : IDisposable
         Write(seed: 2);
         byte[][] before = [.. Directory.GetFiles(_folder.Root).Order().Select(File.ReadAllBytes)];
 
-        Assert.Throws<IOException>(() => AtomicFile.Write(
-            _folder.Checkpoint,
-            stream => RunFileWriter.WriteCheckpoint(stream, HeaderOf(3), Layouts(), _ => throw new IOException("No space left on device")),
-            _folder.PreviousCheckpoint));
+        Assert.Throws<IOException>(() =>
+            AtomicFile.Write(
+                _folder.Checkpoint,
+                stream =>
+                    RunFileWriter.WriteCheckpoint(stream, HeaderOf(3), Layouts(), _ =>
+                        throw new IOException("No space left on device")
+                    ),
+                _folder.PreviousCheckpoint
+            )
+        );
 
         Assert.Equal(before, Directory.GetFiles(_folder.Root).Order().Select(File.ReadAllBytes));
     }
@@ -112,7 +129,8 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public void A_folder_is_locked_only_while_its_lock_is_held()
     {
-        using (FolderLock.Take(_folder)) Assert.True(FolderLock.IsHeld(_folder));
+        using (FolderLock.Take(_folder))
+            Assert.True(FolderLock.IsHeld(_folder));
 
         Assert.False(FolderLock.IsHeld(_folder));
     }
@@ -129,18 +147,35 @@ public sealed class CheckpointTests : IDisposable
     }
 
     private static RunHeader HeaderOf(long seed) =>
-        new(seed, 3, "# Å\n" + new string('x', 70_000), new Dictionary<string, string> { ["a.é"] = "1", ["b"] = "" }, new Timings(1L << 40, 1, 2, 3, 4, 5));
+        new(
+            seed,
+            3,
+            "# Å\n" + new string('x', 70_000),
+            new Dictionary<string, string> { ["a.é"] = "1", ["b"] = "" },
+            new Timings(1L << 40, 1, 2, 3, 4, 5)
+        );
 
     private static ChainLayout[] Layouts() =>
-        [.. Enumerable.Range(0, 3).Select(chain => new ChainLayout([.. StateOf(chain).Arrays.Select(ArrayShape.Of)], "X64", (1L << 33) + chain))];
+        [
+            .. Enumerable
+                .Range(0, 3)
+                .Select(chain => new ChainLayout([.. StateOf(chain).Arrays.Select(ArrayShape.Of)], "X64", (1L << 33) + chain)),
+        ];
 
     private void Write(long seed, int valuesPerPiece = 64)
     {
-        Queue<byte[]>[] pieces = [.. Enumerable.Range(0, 3).Select(chain =>
-            new Queue<byte[]>(StateOf(chain).Arrays.SelectMany(array => array.Bytes().ToArray()).Chunk(8 * valuesPerPiece)))];
+        Queue<byte[]>[] pieces =
+        [
+            .. Enumerable
+                .Range(0, 3)
+                .Select(chain => new Queue<byte[]>(
+                    StateOf(chain).Arrays.SelectMany(array => array.Bytes().ToArray()).Chunk(8 * valuesPerPiece)
+                )),
+        ];
         AtomicFile.Write(
             _folder.Checkpoint,
             stream => RunFileWriter.WriteCheckpoint(stream, HeaderOf(seed), Layouts(), chain => pieces[chain].Dequeue()),
-            _folder.PreviousCheckpoint);
+            _folder.PreviousCheckpoint
+        );
     }
 }

@@ -70,9 +70,15 @@ public sealed class ImportTests : IDisposable
         Assert.Equal((4, false, false), (job.Interactions.Cutoff, job.Interactions.Shift, job.Interactions.TailCorrection));
         Assert.Equal(300, Assert.Single(job.Ensemble.Temperatures));
         Assert.Equal(2 * 1.01325, job.Ensemble.Pressure!.Value, 1e-12);
-        Assert.Equal([("displace", 80), ("swap", 5), ("swap", 5), ("volume", 1), ("exchange", 4)], job.Moves.Select(move => (move.Kind, (int)move.Weight!)));
+        Assert.Equal(
+            [("displace", 80), ("swap", 5), ("swap", 5), ("volume", 1), ("exchange", 4)],
+            job.Moves.Select(move => (move.Kind, (int)move.Weight!))
+        );
         Assert.Equal([0, 2], ((DisplaceSettings)job.Moves[0]).Species);
-        Assert.Equal((0.5, VolumeAxes.Independent, 0.001), (((DisplaceSettings)job.Moves[0]).MaxStep, ((VolumeSettings)job.Moves[3]).Axes, ((ExchangeSettings)job.Moves[4]).Activity));
+        Assert.Equal(
+            (0.5, VolumeAxes.Independent, 0.001),
+            (((DisplaceSettings)job.Moves[0]).MaxStep, ((VolumeSettings)job.Moves[3]).Axes, ((ExchangeSettings)job.Moves[4]).Activity)
+        );
         Assert.Equal(new RdfSettings(4, 50) { Every = Length.Steps(500) }, job.Observables.Rdf);
         Assert.Equal((Length.Steps(1000), Length.Steps(999_999_000)), (job.Run.Equilibration, job.Run.Production));
         Assert.Contains("#   print 100\n", File.ReadAllText(_folder.PathOf("job.toml")), StringComparison.Ordinal);
@@ -107,7 +113,8 @@ public sealed class ImportTests : IDisposable
     {
         var sites = Int3.Range(default, new Int3(7, 7, 7)).Select(site => $"LJ core\n{site.X / 8.0} {site.Y / 8.0} {site.Z / 8.0}\n");
         string config = $"\n0 0\n11.7452 0 0\n0 11.7452 0\n0 0 11.7452\nNUMMOL 1 1\nMOLECULE lj 512 512\n{string.Concat(sites)}";
-        const string Forces = "\nCUTOFF 2.5\nUNITS eV\nATOMS 1\nLJ core 1 0\nMOLTYPES 1\nlj\nMAXATOM 512\nFINISH\nVDW 1\nLJ core LJ core lj 1 1\nCLOSE";
+        const string Forces =
+            "\nCUTOFF 2.5\nUNITS eV\nATOMS 1\nLJ core 1 0\nMOLTYPES 1\nlj\nMAXATOM 512\nFINISH\nVDW 1\nLJ core LJ core lj 1 1\nCLOSE";
         var file = Import(Forces, "\nfinish\ntemperature 1\nsteps 10\nnoewald all\nmove atom 1 1\nLJ core\nstart", config);
         Assert.Equal(CoulombMethod.None, file.Job.Electrostatics.Method);
         Assert.Equal(-703.7212307, InputFolder.EwaldEnergy(file).Total, 1e-6);
@@ -136,18 +143,27 @@ public sealed class ImportTests : IDisposable
     [InlineData("Ar core 0.001", "Na core 0.001", "would charge the cell")]
     [InlineData("MOLECULE lone 1 1\nCl", "MOLECULE lone 1 1\nBr", "CONFIG:16: species 'Br'")]
     public void What_would_change_the_physics_is_refused_by_name(string usual, string other, string cause) =>
-        InputFolder.AssertRefused(() => Import(Field.Replace(usual, other), Control.Replace(usual, other), Fixtures.DlMonte.Replace(usual, other)), cause);
+        InputFolder.AssertRefused(
+            () => Import(Field.Replace(usual, other), Control.Replace(usual, other), Fixtures.DlMonte.Replace(usual, other)),
+            cause
+        );
 
     [Fact]
     public void However_the_files_are_saved_the_job_is_the_same()
     {
         var clean = Import(Field, Control).ResolvedValues(1);
-        Assert.All(Saving.Encodings(Field).Concat(Saving.Spellings(Field).Skip(2)).Zip(Saving.Encodings(Control).Concat(Saving.Spellings(Control).Skip(2))), saved =>
-        {
-            _folder.Write("FIELD", saved.First.Bytes);
-            _folder.Write("CONTROL", saved.Second.Bytes);
-            Assert.Equal(clean, Import().ResolvedValues(1));
-        });
+        Assert.All(
+            Saving
+                .Encodings(Field)
+                .Concat(Saving.Spellings(Field).Skip(2))
+                .Zip(Saving.Encodings(Control).Concat(Saving.Spellings(Control).Skip(2))),
+            saved =>
+            {
+                _folder.Write("FIELD", saved.First.Bytes);
+                _folder.Write("CONTROL", saved.Second.Bytes);
+                Assert.Equal(clean, Import().ResolvedValues(1));
+            }
+        );
         Assert.Equal(clean, Import(Field, Control.ToUpperInvariant()).ResolvedValues(1));
     }
 
@@ -174,7 +190,8 @@ public sealed class ImportTests : IDisposable
 
     private JobFile Import()
     {
-        foreach (var (path, text) in new DlMonteImport(_folder.Root, _folder.PathOf("job.toml")).Files) File.WriteAllText(path, text);
+        foreach (var (path, text) in new DlMonteImport(_folder.Root, _folder.PathOf("job.toml")).Files)
+            File.WriteAllText(path, text);
         return JobFile.Load(_folder.PathOf("job.toml"), [], JobPurpose.Run);
     }
 }

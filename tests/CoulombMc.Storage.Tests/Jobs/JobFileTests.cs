@@ -17,25 +17,50 @@ public sealed class JobFileTests : IDisposable
     {
         var job = _folder.Load(FullJob.Text).Job;
 
-        Assert.Equal([new("Na", 1, 22.98976928), new("Cl", -1, 37), new("K", 1, 39.0983), new Species("Hole", 0, 0, IsVacancy: true)], job.Species);
+        Assert.Equal(
+            [new("Na", 1, 22.98976928), new("Cl", -1, 37), new("K", 1, 39.0983), new Species("Hole", 0, 0, IsVacancy: true)],
+            job.Species
+        );
         var lattice = Assert.IsType<LatticeSource>(job.System.Source);
         Assert.Equal(("rocksalt", 6.6, new Int3(2, 3, 4)), (lattice.Kind, lattice.Constant, lattice.Repeat));
         Assert.Equal([new Substitution(0, 2, 0.25)], job.System.Substitutions);
         Assert.Equal((double.NegativeInfinity, 10), (job.System.Frozen[0].Low.Z, job.System.Frozen[0].High.Z));
-        Assert.Equal((2, 12, true, false), (job.Interactions.RelativePermittivity, job.Interactions.Cutoff, job.Interactions.Shift, job.Interactions.TailCorrection));
-        Assert.Equal(new ElectrostaticsSettings { Method = CoulombMethod.Local, Terms = 12, Tolerance = 1e-3 }, job.Electrostatics);
+        Assert.Equal(
+            (2, 12, true, false),
+            (job.Interactions.RelativePermittivity, job.Interactions.Cutoff, job.Interactions.Shift, job.Interactions.TailCorrection)
+        );
+        Assert.Equal(
+            new ElectrostaticsSettings
+            {
+                Method = CoulombMethod.Local,
+                Terms = 12,
+                Tolerance = 1e-3,
+            },
+            job.Electrostatics
+        );
         Assert.Equal([273], job.Ensemble.Temperatures);
         Assert.Equal([0, 1, 2], Assert.IsType<DisplaceSettings>(job.Moves[0]).Species);
         Assert.Null(Assert.IsType<VolumeSettings>(job.Moves[1]).Weight);
         Assert.Equal([0, 1], Assert.IsType<ExchangeSettings>(job.Moves[2]).Group);
         Assert.Equal(new RdfSettings(8, 40), job.Observables.Rdf);
-        Assert.Equal(new RunSettings { Seed = 7, Equilibration = Length.Steps(1000), Production = Length.Sweeps(20), Walltime = new TimeSpan(23, 30, 0) }, job.Run);
+        Assert.Equal(
+            new RunSettings
+            {
+                Seed = 7,
+                Equilibration = Length.Steps(1000),
+                Production = Length.Sweeps(20),
+                Walltime = new TimeSpan(23, 30, 0),
+            },
+            job.Run
+        );
     }
 
     [Fact]
-    public void The_pair_that_names_its_species_most_exactly_wins_and_vacancies_get_none() => Assert.Equal(
-        ["0-0 LennardJones", "0-1 BornMayerHuggins", "0-2 HardSphere", "1-1 LennardJones", "1-2 HardSphere", "2-2 PairTable"],
-        _folder.Load(FullJob.Text).Job.Interactions.Pairs.Select(pair => $"{pair.First}-{pair.Second} {pair.Form.GetType().Name}"));
+    public void The_pair_that_names_its_species_most_exactly_wins_and_vacancies_get_none() =>
+        Assert.Equal(
+            ["0-0 LennardJones", "0-1 BornMayerHuggins", "0-2 HardSphere", "1-1 LennardJones", "1-2 HardSphere", "2-2 PairTable"],
+            _folder.Load(FullJob.Text).Job.Interactions.Pairs.Select(pair => $"{pair.First}-{pair.Second} {pair.Form.GetType().Name}")
+        );
 
     [Theory]
     [InlineData("temperature = 273.0", "temprature = 273.0", 43, "unknown key 'temprature' in ensemble; did you mean 'temperature'?")]
@@ -111,7 +136,8 @@ public sealed class JobFileTests : IDisposable
     [InlineData("move.max_step=1", "say which")]
     [InlineData("pair.9.a=1", "the job has 4")]
     [InlineData("run.seed.x=1", "single value")]
-    public void A_bad_set_is_named(string assignment, string cause) => InputFolder.AssertRefused(() => _folder.Load(FullJob.Text, assignment), $"--set {assignment}: ", cause);
+    public void A_bad_set_is_named(string assignment, string cause) =>
+        InputFolder.AssertRefused(() => _folder.Load(FullJob.Text, assignment), $"--set {assignment}: ", cause);
 
     // From CODATA 2018: 1 eV is 96.48533212 kJ/mol, 23.06054783 kcal/mol and 11604.51812 K.
     [Theory]
@@ -127,7 +153,10 @@ public sealed class JobFileTests : IDisposable
     [InlineData("ensemble.pressure", "1 katm", 1013.25)]
     public void A_value_may_carry_a_unit(string key, string text, double expected)
     {
-        double value = double.Parse(_folder.Load(FullJob.Text, $"{key}={text}").ResolvedValues(1)[key], System.Globalization.CultureInfo.InvariantCulture);
+        double value = double.Parse(
+            _folder.Load(FullJob.Text, $"{key}={text}").ResolvedValues(1)[key],
+            System.Globalization.CultureInfo.InvariantCulture
+        );
         Assert.Equal(1, value / expected, 1e-9);
     }
 
@@ -137,7 +166,8 @@ public sealed class JobFileTests : IDisposable
     [InlineData("pair[0].epsilon=1 kcal")]
     [InlineData("pair[1].c=1 kJ/mol")]
     [InlineData("pair[1].c=1 eV Å^8")]
-    public void A_unit_of_the_wrong_kind_is_refused(string assignment) => InputFolder.AssertRefused(() => _folder.Load(FullJob.Text, assignment), "with a unit");
+    public void A_unit_of_the_wrong_kind_is_refused(string assignment) =>
+        InputFolder.AssertRefused(() => _folder.Load(FullJob.Text, assignment), "with a unit");
 
     [Fact]
     public void The_resolved_job_reads_back_to_itself()
@@ -150,13 +180,18 @@ public sealed class JobFileTests : IDisposable
 
     [Fact]
     public void A_default_that_is_written_out_changes_nothing() =>
-        Assert.Equal(_folder.Load(FullJob.Text).ResolvedValues(1), _folder.Load(FullJob.Text, "move.0.species=[K,Cl,Na]", "run.checkpoint_every=600s", "system.repeat=1").ResolvedValues(1));
+        Assert.Equal(
+            _folder.Load(FullJob.Text).ResolvedValues(1),
+            _folder.Load(FullJob.Text, "move.0.species=[K,Cl,Na]", "run.checkpoint_every=600s", "system.repeat=1").ResolvedValues(1)
+        );
 
     [Fact]
     public void However_the_job_is_saved_it_is_the_same()
     {
         var clean = _folder.Load(FullJob.Text).ResolvedValues(1);
-        Assert.All(Saving.Encodings(FullJob.Text), saved => Assert.Equal(clean, JobFile.Load(_folder.Write("job.toml", saved.Bytes), [], JobPurpose.Run).ResolvedValues(1)));
+        Assert.All(Saving.Encodings(FullJob.Text), saved =>
+            Assert.Equal(clean, JobFile.Load(_folder.Write("job.toml", saved.Bytes), [], JobPurpose.Run).ResolvedValues(1))
+        );
     }
 
     [Theory]
@@ -193,16 +228,25 @@ public sealed class JobFileTests : IDisposable
     [InlineData("system.lattice.kind", 2)]
     [InlineData("run.threads", 56)]
     public void An_error_found_later_gets_the_line_of_its_key(string key, int line) =>
-        Assert.EndsWith($"job.toml:{line}: cause", _folder.Load(FullJob.Text).Explain(new BadInputException("cause", key)), StringComparison.Ordinal);
+        Assert.EndsWith(
+            $"job.toml:{line}: cause",
+            _folder.Load(FullJob.Text).Explain(new BadInputException("cause", key)),
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_damaged_job_is_read_or_refused() =>
-        Saving.AssertSurvivesDamage(FullJob.Text, 2000, bytes => JobFile.Load(_folder.Write("job.toml", bytes), [], JobPurpose.Run).ResolvedValues(1));
+        Saving.AssertSurvivesDamage(FullJob.Text, 2000, bytes =>
+            JobFile.Load(_folder.Write("job.toml", bytes), [], JobPurpose.Run).ResolvedValues(1)
+        );
 
     [Fact]
     public void A_damaged_table_is_read_or_refused() =>
-        Saving.AssertSurvivesDamage("# a note\nr u\n\n" + FullJob.Table, 500, bytes => PairTableFile.Read(_folder.Write("pair.table", bytes)));
+        Saving.AssertSurvivesDamage("# a note\nr u\n\n" + FullJob.Table, 500, bytes =>
+            PairTableFile.Read(_folder.Write("pair.table", bytes))
+        );
 
     [Fact]
-    public void Deep_nesting_is_refused() => InputFolder.AssertRefused(() => _folder.Load("a = " + new string('[', 100_000)), "job.toml:1: ");
+    public void Deep_nesting_is_refused() =>
+        InputFolder.AssertRefused(() => _folder.Load("a = " + new string('[', 100_000)), "job.toml:1: ");
 }

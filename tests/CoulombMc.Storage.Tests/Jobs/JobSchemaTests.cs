@@ -7,9 +7,11 @@ namespace CoulombMc.Storage.Tests.Jobs;
 public sealed class JobSchemaTests
 {
     [Fact]
-    public void The_schema_in_the_docs_is_current() => Assert.True(
-        File.ReadAllText(Checkout.PathOf("docs/" + JobSchema.FileName)) == JobSchema.Text,
-        $"Renew it with: coulombmc init schema --out docs/{JobSchema.FileName} --force");
+    public void The_schema_in_the_docs_is_current() =>
+        Assert.True(
+            File.ReadAllText(Checkout.PathOf("docs/" + JobSchema.FileName)) == JobSchema.Text,
+            $"Renew it with: coulombmc init schema --out docs/{JobSchema.FileName} --force"
+        );
 
     [Fact]
     public void Every_key_is_documented()
@@ -20,10 +22,13 @@ public sealed class JobSchemaTests
         Assert.All(keys, key => Assert.Matches($@"`\[*{key}[`\].]", page));
     }
 
-    private static IEnumerable<string> KeysOf(JsonNode? schema) => schema switch
-    {
-        JsonObject table => table.SelectMany(member => KeysOf(member.Value)).Concat(table["properties"]?.AsObject().Select(key => key.Key) ?? []),
-        JsonArray list => list.SelectMany(KeysOf),
-        _ => [],
-    };
+    private static IEnumerable<string> KeysOf(JsonNode? schema) =>
+        schema switch
+        {
+            JsonObject table => table
+                .SelectMany(member => KeysOf(member.Value))
+                .Concat(table["properties"]?.AsObject().Select(key => key.Key) ?? []),
+            JsonArray list => list.SelectMany(KeysOf),
+            _ => [],
+        };
 }

@@ -6,7 +6,8 @@ namespace CoulombMc.Storage.Tests.Jobs;
 /// <summary>How a job and its structure file come together.</summary>
 public sealed class StructureFileTests : IDisposable
 {
-    private const string Uncharged = "[species.Na]\n[species.Cl]\n", Free = "boundary = 'free'\n";
+    private const string Uncharged = "[species.Na]\n[species.Cl]\n",
+        Free = "boundary = 'free'\n";
 
     private static readonly string Cluster = Fixtures.Xyz.Replace("Lattice=\"8.0 0.0 0.0 0.0 10.0 0.0 0.0 0.0 16.0\"", "");
     private static readonly string ZeroCharges = Fixtures.Lammps.Replace(" 2 1.0 ", " 2 0.0 ").Replace(" 1 -1.0 ", " 1 0.0 ");
@@ -23,7 +24,12 @@ public sealed class StructureFileTests : IDisposable
         Assert.Equal([2, -2, 2, -2], Charges(_folder.StartOf(ZeroCharges, Doubled)));
         Assert.Equal([2, -2, 2, -2], Charges(_folder.StartOf(Fixtures.Xyz, Doubled, "ignore_file_charges = true")));
         Assert.Equal([1, -1, 1, -1], Charges(_folder.StartOf(Fixtures.Xyz.Replace("6.0 1.0", "6.0 0.99999994"))));
-        InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz, Doubled), "start:3: this Na has charge 1", "job.toml:4 gives it 2", "ignore_file_charges");
+        InputFolder.AssertRefused(
+            () => _folder.StartOf(Fixtures.Xyz, Doubled),
+            "start:3: this Na has charge 1",
+            "job.toml:4 gives it 2",
+            "ignore_file_charges"
+        );
         InputFolder.AssertRefused(() => _folder.StartOf(ZeroCharges, Uncharged), "job.toml:4: ", "are zero", "set species.Na.charge");
         InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.DlPoly, Uncharged), "holds no charges");
     }
@@ -34,18 +40,35 @@ public sealed class StructureFileTests : IDisposable
         Assert.Equal([0, 1, 0, 1], Species(_folder.StartOf(Fixtures.DlPoly.ToUpperInvariant())));
         Assert.Equal([0, 1, 0, 1], Species(_folder.StartOf(Fixtures.Lammps)));
         Assert.Equal([1, 0, 1, 0], Species(_folder.StartOf(Fixtures.Lammps, "[species.Na]\ntype = 1\n[species.Cl]\ntype = 2")));
-        Assert.Equal([1, 0, 1, 0], Species(_folder.StartOf(Fixtures.Lammps, "[species.anion]\nmass = 35.45\n[species.cation]\nmass = 23")));
-        InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Lammps, "[species.A]\n[species.D]"), "start:16: atom type 2 (Na)", "add type = 2");
-        InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Lammps.Replace("22.99", "40.0"), "[species.Ar]\n[species.Ca]\n[species.Cl]"), "add type = 2");
+        Assert.Equal(
+            [1, 0, 1, 0],
+            Species(_folder.StartOf(Fixtures.Lammps, "[species.anion]\nmass = 35.45\n[species.cation]\nmass = 23"))
+        );
+        InputFolder.AssertRefused(
+            () => _folder.StartOf(Fixtures.Lammps, "[species.A]\n[species.D]"),
+            "start:16: atom type 2 (Na)",
+            "add type = 2"
+        );
+        InputFolder.AssertRefused(
+            () => _folder.StartOf(Fixtures.Lammps.Replace("22.99", "40.0"), "[species.Ar]\n[species.Ca]\n[species.Cl]"),
+            "add type = 2"
+        );
         InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz, "[species.Na]"), "start:4: species 'Cl' is not declared");
     }
 
     [Fact]
-    public void Bonds_are_refused() => InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Lammps.Replace("4 atoms", "4 atoms\n2 bonds")), "start:4: the file has 2 bonds");
+    public void Bonds_are_refused() =>
+        InputFolder.AssertRefused(
+            () => _folder.StartOf(Fixtures.Lammps.Replace("4 atoms", "4 atoms\n2 bonds")),
+            "start:4: the file has 2 bonds"
+        );
 
     [Fact]
     public void Unwrapped_positions_are_wrapped() =>
-        Assert.Equal(_folder.StartOf(Fixtures.Xyz).Slots.ToArray(), _folder.StartOf(Fixtures.Xyz.Replace("Na 1.0 2.5 2.0", "Na 17.0 -7.5 -62.0")).Slots.ToArray());
+        Assert.Equal(
+            _folder.StartOf(Fixtures.Xyz).Slots.ToArray(),
+            _folder.StartOf(Fixtures.Xyz.Replace("Na 1.0 2.5 2.0", "Na 17.0 -7.5 -62.0")).Slots.ToArray()
+        );
 
     [Fact]
     public void A_periodic_job_needs_one_cell()
@@ -56,7 +79,10 @@ public sealed class StructureFileTests : IDisposable
 
         string slab = Fixtures.Xyz.Replace("Properties", "pbc=\"T T F\" Properties");
         InputFolder.AssertRefused(() => _folder.StartOf(slab), "not periodic in every direction");
-        InputFolder.AssertRefused(() => _folder.Load($"system.structure = 'start'\n{InputFolder.Salt}").WithRun(1, 1).Structure!.Load(0), "not periodic in every direction");
+        InputFolder.AssertRefused(
+            () => _folder.Load($"system.structure = 'start'\n{InputFolder.Salt}").WithRun(1, 1).Structure!.Load(0),
+            "not periodic in every direction"
+        );
         Assert.True(_folder.StartOf(slab, system: "boundary = 'periodic'").Box.IsPeriodic);
     }
 
@@ -68,25 +94,47 @@ public sealed class StructureFileTests : IDisposable
     {
         var ions = _folder.StartOf(Cluster, system: Free + box);
         Assert.Equal((false, new Vec3(x, y, z)), (ions.Box.IsPeriodic, ions.Box.Origin));
-        Assert.All(Fixtures.Positions.Index(), ion => Assert.Equal(0, (ions.Box.CartesianPoint(ions[ion.Index].Position) - ion.Item).Length, 1e-14));
+        Assert.All(Fixtures.Positions.Index(), ion =>
+            Assert.Equal(0, (ions.Box.CartesianPoint(ions[ion.Index].Position) - ion.Item).Length, 1e-14)
+        );
     }
 
     [Fact]
-    public void A_cluster_larger_than_its_box_is_refused() => InputFolder.AssertRefused(() => _folder.StartOf(Cluster, system: Free + "box = 9"), "start:4: ", "outside the box");
+    public void A_cluster_larger_than_its_box_is_refused() =>
+        InputFolder.AssertRefused(() => _folder.StartOf(Cluster, system: Free + "box = 9"), "start:4: ", "outside the box");
 
     [Fact]
     public void Overlapping_ions_are_both_named_with_their_lines()
     {
-        InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz.Replace("0.0 -2.5 0.5", "9.0 2.5 2.005")), "ion 0 (Na, ", "start:3)", "ion 3 (Cl, ", "start:6)", "0.005 Å");
-        InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz, InputFolder.Salt + "[[pair]]\nspecies = ['*', '*']\nform = 'hard-sphere'\ndiameter = 5.4"), "5.4 Å core");
+        InputFolder.AssertRefused(
+            () => _folder.StartOf(Fixtures.Xyz.Replace("0.0 -2.5 0.5", "9.0 2.5 2.005")),
+            "ion 0 (Na, ",
+            "start:3)",
+            "ion 3 (Cl, ",
+            "start:6)",
+            "0.005 Å"
+        );
+        InputFolder.AssertRefused(
+            () =>
+                _folder.StartOf(
+                    Fixtures.Xyz,
+                    InputFolder.Salt + "[[pair]]\nspecies = ['*', '*']\nform = 'hard-sphere'\ndiameter = 5.4"
+                ),
+            "5.4 Å core"
+        );
     }
 
     [Fact]
     public void A_range_in_the_wrong_unit_is_refused_before_it_is_searched() =>
-        InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz, InputFolder.Salt + "[observables]\nrdf.range = 1200"), "1200 Å reaches over", "check the units");
+        InputFolder.AssertRefused(
+            () => _folder.StartOf(Fixtures.Xyz, InputFolder.Salt + "[observables]\nrdf.range = 1200"),
+            "1200 Å reaches over",
+            "check the units"
+        );
 
     [Fact]
-    public void A_needle_of_a_cell_is_refused() => InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz.Replace("16.0", "16e6")), "10,000 to 1");
+    public void A_needle_of_a_cell_is_refused() =>
+        InputFolder.AssertRefused(() => _folder.StartOf(Fixtures.Xyz.Replace("16.0", "16e6")), "10,000 to 1");
 
     [Fact]
     public void A_charged_cell_is_refused_but_rounding_is_not()

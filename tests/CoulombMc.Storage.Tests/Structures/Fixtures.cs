@@ -75,5 +75,12 @@ internal static class Fixtures
 
     public static Vec3[] Positions { get; } = [new(1, 2.5, 2), new(3, 2.5, -4), new(-2, 0, 6), new(0, -2.5, 0.5)];
 
-    public static string Named(string format) => format switch { "xyz" => Xyz, "lammps" => Lammps, "dlpoly" => DlPoly, _ => DlMonte };
+    public static string Named(string format) =>
+        format switch
+        {
+            "xyz" => Xyz,
+            "lammps" => Lammps,
+            "dlpoly" => DlPoly,
+            _ => DlMonte,
+        };
 }

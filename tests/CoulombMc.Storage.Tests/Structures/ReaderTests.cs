@@ -24,8 +24,16 @@ public sealed class ReaderTests : IDisposable
     }
 
     [Theory]
-    [InlineData("xyz", "Lattice=\"8.0 0.0 0.0 0.0 10.0 0.0 0.0 0.0 16.0\" Properties=species:S:1:pos:R:3:charge:R:1", "  cell: 8 10 16")]
-    [InlineData("xyz", "Lattice=\"8.0 0.0 0.0 0.0 10.0 0.0 0.0 0.0 16.0\"", "note=\"a = b\" Lattice = [[8,0,0], [1e-16,10,0], [0,0,16]]")]
+    [InlineData(
+        "xyz",
+        "Lattice=\"8.0 0.0 0.0 0.0 10.0 0.0 0.0 0.0 16.0\" Properties=species:S:1:pos:R:3:charge:R:1",
+        "  cell: 8 10 16"
+    )]
+    [InlineData(
+        "xyz",
+        "Lattice=\"8.0 0.0 0.0 0.0 10.0 0.0 0.0 0.0 16.0\"",
+        "note=\"a = b\" Lattice = [[8,0,0], [1e-16,10,0], [0,0,16]]"
+    )]
     [InlineData("lammps", "Atoms", "Pair Coeffs # lj/cut\n\n1 0.1 3\n2 0.1 3\n\nAtoms # charge")]
     [InlineData("lammps", "zlo zhi", "zlo zhi\n2.5e-16 2.5e-16 0 xy xz yz\n0 bonds\n0 bond types")]
     [InlineData("lammps", "A title", "# 7 atoms were here")]
@@ -36,7 +44,8 @@ public sealed class ReaderTests : IDisposable
     [InlineData("dlpoly", "Na 1\n1.0 2.5 2.0\nCl 2\n3.0 2.5 -4.0", "Cl 2\n3.0 2.5 -4.0\nNa 1\n1.0 2.5 2.0")]
     [InlineData("dlpoly", "Na 3", "Na")]
     [InlineData("dlmonte", "0 0\n", "0 0 4 EXTRAS 4 100 300.0 -1.5\n")]
-    public void Other_ways_to_write_it_give_the_same(string format, string usual, string other) => AssertIsFixture(Read(Fixtures.Named(format).Replace(usual, other)));
+    public void Other_ways_to_write_it_give_the_same(string format, string usual, string other) =>
+        AssertIsFixture(Read(Fixtures.Named(format).Replace(usual, other)));
 
     [Theory]
     [InlineData("Atoms")]
@@ -54,7 +63,9 @@ public sealed class ReaderTests : IDisposable
     public void Velocities_and_forces_in_a_CONFIG_are_passed_over()
     {
         string[] lines = Fixtures.DlPoly.Replace("0 2 4", "2 2 4").Split('\n');
-        AssertIsFixture(Read(string.Join('\n', lines.Select((line, index) => index > 5 && index % 2 == 0 ? line + "\n9 9 9\n8 8 8" : line))));
+        AssertIsFixture(
+            Read(string.Join('\n', lines.Select((line, index) => index > 5 && index % 2 == 0 ? line + "\n9 9 9\n8 8 8" : line)))
+        );
     }
 
     [Theory]
@@ -62,7 +73,8 @@ public sealed class ReaderTests : IDisposable
     [InlineData("dlmonte", "0.125 0.25", "0.1875 0.25")]
     public void Any_frame_can_be_chosen(string format, string first, string second)
     {
-        string text = Fixtures.Named(format), path = _folder.Write("frames", text + text.Replace(first, second));
+        string text = Fixtures.Named(format),
+            path = _folder.Write("frames", text + text.Replace(first, second));
         Assert.Equal([1, 1.5, 1.5], new[] { 0, 1, -1 }.Select(frame => StructureFormats.ReadFrame(path, frame).Ions[0].Position.X));
         InputFolder.AssertRefused(() => StructureFormats.ReadFrame(path, 2), "there is no frame 2");
     }
@@ -99,13 +111,16 @@ public sealed class ReaderTests : IDisposable
     [InlineData(new byte[0], "empty")]
     [InlineData(new byte[] { 0x1f, 0x8b, 8, 0 }, "gunzip")]
     [InlineData(new byte[] { 1, 2, 0, 0, 5 }, "not a text file")]
-    public void What_is_no_structure_at_all_is_named(byte[] bytes, string cause) => InputFolder.AssertRefused(() => StructureFormats.ReadFrame(_folder.Write("structure", bytes), 0), cause);
+    public void What_is_no_structure_at_all_is_named(byte[] bytes, string cause) =>
+        InputFolder.AssertRefused(() => StructureFormats.ReadFrame(_folder.Write("structure", bytes), 0), cause);
 
     [Fact]
     public void Lines_keep_their_numbers_across_the_readers_buffer()
     {
         const int Count = 30_000;
-        var structure = Read($"{Count}\r\n{new string('x', 200_000)}\r\n" + string.Concat(Enumerable.Range(0, Count).Select(i => $"Ar {i} 0 0\r\n")));
+        var structure = Read(
+            $"{Count}\r\n{new string('x', 200_000)}\r\n" + string.Concat(Enumerable.Range(0, Count).Select(i => $"Ar {i} 0 0\r\n"))
+        );
         Assert.Equal(Enumerable.Range(3, Count), structure.Lines);
         Assert.Equal(Enumerable.Range(0, Count), structure.Ions.Select(ion => (int)ion.Position.X));
     }
@@ -125,7 +140,11 @@ public sealed class ReaderTests : IDisposable
     private static void AssertIsFixture(Structure structure)
     {
         Assert.Equal(Fixtures.Positions, structure.Ions.Select(ion => ion.Position));
-        Assert.Equal(["Na", "Cl", "Na", "Cl"], structure.Ions.Select(ion => structure.Types[ion.Species].Name), StringComparer.OrdinalIgnoreCase);
+        Assert.Equal(
+            ["Na", "Cl", "Na", "Cl"],
+            structure.Ions.Select(ion => structure.Types[ion.Species].Name),
+            StringComparer.OrdinalIgnoreCase
+        );
         Assert.Equal((new Vec3(8, 10, 16), true), (structure.Cell!.Lengths, structure.Cell.IsOrthorhombic));
     }
 

@@ -29,7 +29,8 @@ public sealed class RoundTripTests : IDisposable
             Assert.Equal((cell.A, cell.B, cell.C), (read.Cell!.A, read.Cell.B, read.Cell.C));
             Assert.Equal(
                 written.Ions.Select(ion => (Types[ion.Species].Name, ion.Position, format.HoldsCharges ? ion.Charge : 0)),
-                read.Ions.Select(ion => (read.Types[ion.Species].Name, ion.Position, ion.Charge)));
+                read.Ions.Select(ion => (read.Types[ion.Species].Name, ion.Position, ion.Charge))
+            );
         }
     }
 
@@ -41,7 +42,9 @@ public sealed class RoundTripTests : IDisposable
         for (int trial = 0; trial < 8; trial++)
         {
             // Left-handed half of the time, and tilted by more than LAMMPS allows.
-            Vec3 a = new(4, 5, 1), b = new Vec3(-5, 4, 2) + (trial - 3) * 0.4 * a, c = (trial % 2 == 0 ? 1 : -1) * new Vec3(1, -2, 7);
+            Vec3 a = new(4, 5, 1),
+                b = new Vec3(-5, 4, 2) + (trial - 3) * 0.4 * a,
+                c = (trial % 2 == 0 ? 1 : -1) * new Vec3(1, -2, 7);
             var written = RandomStructure(random, new Box(a, b, c, origin: Point(random)), count: 6);
             Assert.Equal(EnergyOf(written, written), EnergyOf(RoundTrip(name, written).Read, written), 1e-6);
         }
@@ -53,7 +56,9 @@ public sealed class RoundTripTests : IDisposable
         var random = new Random(4);
         Species[] species = [new("Na", 1), new("Cl", -1)];
         var box = Box.Orthorhombic(new Vec3(Edge(random), Edge(random), Edge(random)));
-        string first = Text(new Configuration(box, 2, [.. Enumerable.Range(0, 200).Select(i => new Ion(Point(random), 1 - i % 2 * 2, i % 2))]));
+        string first = Text(
+            new Configuration(box, 2, [.. Enumerable.Range(0, 200).Select(i => new Ion(Point(random), 1 - i % 2 * 2, i % 2))])
+        );
         Assert.Equal(first, Text(_folder.StartOf(first)));
 
         string Text(Configuration ions)
@@ -73,7 +78,8 @@ public sealed class RoundTripTests : IDisposable
         for (int trial = 0; trial < 200; trial++)
         {
             byte[] damaged = trial % 4 == 0 ? whole[..random.Next(whole.Length)] : [.. whole];
-            if (trial % 4 != 0) damaged[random.Next(whole.Length)] ^= (byte)(1 << random.Next(8));
+            if (trial % 4 != 0)
+                damaged[random.Next(whole.Length)] ^= (byte)(1 << random.Next(8));
             InputFolder.AssertRefused(() => StructureFormats.ReadFrame(_folder.Write("damaged", damaged), 0), "damaged");
         }
     }
@@ -84,23 +90,35 @@ public sealed class RoundTripTests : IDisposable
 
     private static Structure RandomStructure(Random random, Box cell, int count)
     {
-        var ions = Enumerable.Range(0, count).Select(_ =>
-            new Ion(cell.CartesianPoint(3 * Point(random) - Point(random)).Times(new Vec3(1, 1, random.Next(9) == 0 ? -1e-17 : 1)), 4 * random.NextDouble() - 2, random.Next(Types.Length)));
+        var ions = Enumerable
+            .Range(0, count)
+            .Select(_ => new Ion(
+                cell.CartesianPoint(3 * Point(random) - Point(random)).Times(new Vec3(1, 1, random.Next(9) == 0 ? -1e-17 : 1)),
+                4 * random.NextDouble() - 2,
+                random.Next(Types.Length)
+            ));
         return new Structure(cell, Types, [.. ions]) { HasCharges = true };
     }
 
     private static double EnergyOf(Structure structure, Structure charged)
     {
-        var ions = structure.Ions.Select((ion, i) => new Ion(Box.Wrap(structure.Cell!.FractionalPoint(ion.Position)), charged.Ions[i].Charge, 0));
+        var ions = structure.Ions.Select(
+            (ion, i) => new Ion(Box.Wrap(structure.Cell!.FractionalPoint(ion.Position)), charged.Ions[i].Charge, 0)
+        );
         var configuration = new Configuration(structure.Cell!, 1, [.. ions]);
-        var job = new Job { System = new SystemSettings(new StructureSource(_ => configuration)) { HasNeutralizingBackground = true }, Species = [new("X", null)] };
+        var job = new Job
+        {
+            System = new SystemSettings(new StructureSource(_ => configuration)) { HasNeutralizingBackground = true },
+            Species = [new("X", null)],
+        };
         return InputFolder.EwaldEnergy(job, configuration).Coulomb;
     }
 
     private (StructureFormat Format, Structure Read) RoundTrip(string name, Structure structure)
     {
         var format = StructureFormats.All.Single(each => each.Name == name);
-        using (var stream = File.Create(_folder.PathOf("written"))) format.Write(stream, [structure]);
+        using (var stream = File.Create(_folder.PathOf("written")))
+            format.Write(stream, [structure]);
         Assert.Same(format, StructureFormats.Recognise(_folder.PathOf("written")));
         return (format, Assert.Single(format.Read(_folder.PathOf("written"))));
     }

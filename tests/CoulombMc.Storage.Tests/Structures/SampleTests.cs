@@ -6,7 +6,9 @@ using CoulombMc.Tests;
 
 namespace CoulombMc.Storage.Tests.Structures;
 
-/// <summary>Public files as other programs wrote them. The energies are from those files, their programs' logs, or an independent Ewald sum.</summary>
+/// <summary>
+/// Public files as other programs wrote them. The energies are from those files, their programs' logs, or an independent Ewald sum.
+/// </summary>
 public sealed class SampleTests : IDisposable
 {
     private const string Water = "[species]\nO.charge = -0.8476\nH.charge = 0.4238";
@@ -23,19 +25,37 @@ public sealed class SampleTests : IDisposable
     [InlineData("extxyz/coulomb_test_frames.xyz", 1, "[species.Na]\n[species.Cl]", -19.8650, 2e-5 * 19.8650)]
     [InlineData("extxyz/coulomb_test_frames.xyz", 2, "[species.Na]\n[species.Cl]", -15.8659, 2e-5 * 15.8659)]
     // Fluorite has −11.6365752270768 e²/a per formula unit for charges of +2 and −1.
-    [InlineData("dlpoly/caf2.CONFIG", 0, "[species]\nCa.charge = 2\nF.charge = -1", -11.6365752270768 * Constants.Coulomb / 5.464 * 500, 2e-5)]
-    [InlineData("lammps/uo2-full.data", 0, "[species]\nU.charge = 4\nO.charge = -2", -11.6365752270768 * Constants.Coulomb / 5.468 * 4 * 4, 2e-6)]
+    [InlineData(
+        "dlpoly/caf2.CONFIG",
+        0,
+        "[species]\nCa.charge = 2\nF.charge = -1",
+        -11.6365752270768 * Constants.Coulomb / 5.464 * 500,
+        2e-5
+    )]
+    [InlineData(
+        "lammps/uo2-full.data",
+        0,
+        "[species]\nU.charge = 4\nO.charge = -2",
+        -11.6365752270768 * Constants.Coulomb / 5.468 * 4 * 4,
+        2e-6
+    )]
     public void A_sample_has_its_known_Coulomb_energy(string sample, int frame, string species, double expected, double tolerance) =>
         Assert.Equal(expected, InputFolder.EwaldEnergy(Load(sample, species, $"system.frame={frame}")).Coulomb, tolerance);
 
     [SkippableFact]
     public void Magnesia_has_the_energy_of_a_LAMMPS_log()
     {
-        var job = Load("lammps/mgo8-full.data", "[species.Mg]\n[species.O]", "system.repeat=2", "short_range.cutoff=10", """
+        var job = Load(
+            "lammps/mgo8-full.data",
+            "[species.Mg]\n[species.O]",
+            "system.repeat=2",
+            "short_range.cutoff=10",
+            """
             pair=[{ species = [Mg, Mg], form = buckingham, a = 1309362.2766468062, rho = 0.104 },
                   { species = [Mg, O], form = buckingham, a = 9892.357, rho = 0.20199 },
                   { species = [O, O], form = buckingham, a = 2145.7345, rho = 0.3, c = 30.2222 }]
-            """).Job;
+            """
+        ).Job;
         var ions = Start.Build(job, seed: 1, chain: 0);
         ions.Box = ions.Box.Scaled(new Vec3(8.50364, 8.50364, 8.50364).Over(ions.Box.Lengths));
         Assert.Equal(-682.255, InputFolder.EwaldEnergy(job, ions).Total, 0.005);
@@ -54,7 +74,10 @@ public sealed class SampleTests : IDisposable
     public void A_CONFIG_without_a_usable_FIELD_is_read_as_a_structure(string sample, int sites, string name, int count, double height)
     {
         var structure = StructureFormats.ReadFrame(Checkout.Sample(sample), 0);
-        Assert.Equal((sites, count, height), (structure.Ions.Length, structure.Ions.Count(ion => structure.Types[ion.Species].Name == name), structure.Cell!.Lengths.Z));
+        Assert.Equal(
+            (sites, count, height),
+            (structure.Ions.Length, structure.Ions.Count(ion => structure.Types[ion.Species].Name == name), structure.Cell!.Lengths.Z)
+        );
     }
 
     [SkippableFact]
@@ -72,5 +95,6 @@ public sealed class SampleTests : IDisposable
         InputFolder.AssertRefused(() => _ = new DlMonteImport(folder, "job.toml"), "FIELD:19: 'co2' is RIGID");
     }
 
-    private JobFile Load(string sample, string species, params string[] overrides) => _folder.Load($"[system]\nstructure = '{Checkout.Sample(sample)}'\n{species}", overrides);
+    private JobFile Load(string sample, string species, params string[] overrides) =>
+        _folder.Load($"[system]\nstructure = '{Checkout.Sample(sample)}'\n{species}", overrides);
 }

@@ -20,13 +20,16 @@ internal sealed class InputFolder : IDisposable
     {
         string message = Assert.Throws<BadInputException>(action).Message;
         Assert.DoesNotContain('\n', message);
-        foreach (string fragment in fragments) Assert.True(message.Contains(fragment, StringComparison.Ordinal), $"'{fragment}' is not in: {message}");
+        foreach (string fragment in fragments)
+            Assert.True(message.Contains(fragment, StringComparison.Ordinal), $"'{fragment}' is not in: {message}");
     }
 
     public static Energy EwaldEnergy(Job job, Configuration ions)
     {
         var settings = new ElectrostaticsSettings { Method = CoulombMethod.Ewald, Tolerance = 1e-8 };
-        using var hamiltonian = SolverPlanner.Choose(ions, ForceField.For(job, ions), settings, new Workload { ThermalEnergy = 0.025 }, []).Hamiltonian;
+        using var hamiltonian = SolverPlanner
+            .Choose(ions, ForceField.For(job, ions), settings, new Workload { ThermalEnergy = 0.025 }, [])
+            .Hamiltonian;
         return hamiltonian.Measure();
     }
 

@@ -38,22 +38,29 @@ public sealed class TrajectoryWriterTests : IDisposable
         {
             int step = (int)frame.Step!;
             Assert.Equal((new Vec3(8 * step, 16, 32), new Vec3(-1, -2, -3)), (frame.Cell!.Lengths, frame.Cell.Origin));
-            Assert.Equal(Enumerable.Range(1, step).Select(id => ("Cl", -1.0, new Vec3(id * step - 1, 6, 5))), frame.Ions.Select(ion => (frame.Types[ion.Species].Name, ion.Charge, ion.Position)));
+            Assert.Equal(
+                Enumerable.Range(1, step).Select(id => ("Cl", -1.0, new Vec3(id * step - 1, 6, 5))),
+                frame.Ions.Select(ion => (frame.Types[ion.Species].Name, ion.Charge, ion.Position))
+            );
         });
     }
 
     /// <summary>A gap, then as many ions as the step's number.</summary>
-    private static Configuration IonsAt(int step) => new(
-        Box.Orthorhombic(new Vec3(8 * step, 16, 32), origin: new Vec3(-1, -2, -3)),
-        Salt.Length,
-        [Configuration.Absent, .. Enumerable.Range(1, step).Select(id => new Ion(new Vec3(id / 8.0, 0.5, 0.25), -1, 1))]);
+    private static Configuration IonsAt(int step) =>
+        new(
+            Box.Orthorhombic(new Vec3(8 * step, 16, 32), origin: new Vec3(-1, -2, -3)),
+            Salt.Length,
+            [Configuration.Absent, .. Enumerable.Range(1, step).Select(id => new Ion(new Vec3(id / 8.0, 0.5, 0.25), -1, 1))]
+        );
 
     private long Sitting(TrajectoryFormat format, long mark, params int[] steps)
     {
         using var writer = TrajectoryWriter.Open(_folder.Root, chain: 0, format, Salt, mark);
-        foreach (int step in steps) writer.Write(step, IonsAt(step));
+        foreach (int step in steps)
+            writer.Write(step, IonsAt(step));
         return writer.Flush();
     }
 
-    private Structure[] Frames() => [.. Directory.GetFiles(_folder.PathOf("trajectory")).Order(StringComparer.Ordinal).SelectMany(StructureFormats.Read)];
+    private Structure[] Frames() =>
+        [.. Directory.GetFiles(_folder.PathOf("trajectory")).Order(StringComparer.Ordinal).SelectMany(StructureFormats.Read)];
 }

@@ -9,16 +9,26 @@ namespace CoulombMc.Tests.Electrostatics;
 
 public class CellwiseTests(ITestOutputHelper output)
 {
-    private const double Tolerance = 1e-3, Step = 0.25;
+    private const double Tolerance = 1e-3,
+        Step = 0.25;
 
     private static readonly bool[] Both = [true, true];
 
     /// <summary>Every trial of many passes is priced by an exact solver that follows the same moves.</summary>
     [Theory]
-    [InlineData(10, 10, 10, true, 0), InlineData(10, 10, 10, true, 2), InlineData(16, 16, 16, true, 3), InlineData(8, 8, 40, true, 0), InlineData(12, 12, 12, false, 3)]
+    [
+        InlineData(10, 10, 10, true, 0),
+        InlineData(10, 10, 10, true, 2),
+        InlineData(16, 16, 16, true, 3),
+        InlineData(8, 8, 40, true, 0),
+        InlineData(12, 12, 12, false, 3)
+    ]
     public void Energy_changes_in_mid_pass_match_the_exact_sum_over_many_shifts(int x, int y, int z, bool isPeriodic, int levels)
     {
-        using Hamiltonian solver = Planned(Systems.RockSalt(new Int3(x, y, z), 3.3, 0.3, isPeriodic: isPeriodic), levels == 0 ? null : levels);
+        using Hamiltonian solver = Planned(
+            Systems.RockSalt(new Int3(x, y, z), 3.3, 0.3, isPeriodic: isPeriodic),
+            levels == 0 ? null : levels
+        );
         double error = MeanErrorInPasses(solver, 30_000 / solver.Ions.Count);
         output.WriteLine($"{solver.Plan.Describe()}, own images {solver.Plan.OwnImageTerms}: {error:0.0e0} kT");
         Assert.InRange(error, 0, Tolerance);
@@ -28,13 +38,20 @@ public class CellwiseTests(ITestOutputHelper output)
     public void That_test_would_notice_a_root_cell_that_did_not_follow_its_own_images()
     {
         Configuration ions = Systems.RockSalt(new Int3(10, 10, 10), 3.3, 0.3);
-        using var solver = new Hamiltonian(ions, Systems.Field(ions, Systems.PaperPairs), Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 0, 14) with { OwnImageTerms = 2 });
+        using var solver = new Hamiltonian(
+            ions,
+            Systems.Field(ions, Systems.PaperPairs),
+            Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 0, 14) with
+            {
+                OwnImageTerms = 2,
+            }
+        );
         Assert.True(MeanErrorInPasses(solver, 10) > Tolerance);
     }
 
     /// <summary>
-    /// Errors of ΔU favour the moves they make too cheap, so the running energy sinks by about their variance per step. That is second order:
-    /// a missing term, such as the own images, would sink it a hundred times as fast.
+    /// Errors of ΔU favour the moves they make too cheap, so the running energy sinks by about their variance per step. That is second
+    /// order: a missing term, such as the own images, would sink it a hundred times as fast.
     /// </summary>
     [Fact]
     public void The_running_energy_has_no_first_order_drift()
@@ -42,13 +59,20 @@ public class CellwiseTests(ITestOutputHelper output)
         using Hamiltonian solver = Planned(Systems.RockSalt(new Int3(10, 10, 10), 3.3, 0.3), null);
         using Hamiltonian exact = Systems.Exact(solver);
         var random = new Random(4);
-        const int blocks = 30, passes = 20;
-        double[] drifts = [.. Enumerable.Range(0, blocks).Select(_ =>
-        {
-            double running = exact.Recompute().Total + Enumerable.Range(0, passes).Sum(_ => Pass(solver, random).Sum());
-            return (running - exact.Recompute().Total) / (Systems.RoomTemperature * passes * solver.Ions.Count);
-        })];
-        double mean = drifts.Average(), error = Math.Sqrt(drifts.Sum(drift => (drift - mean) * (drift - mean)) / (blocks - 1) / blocks);
+        const int blocks = 30,
+            passes = 20;
+        double[] drifts =
+        [
+            .. Enumerable
+                .Range(0, blocks)
+                .Select(_ =>
+                {
+                    double running = exact.Recompute().Total + Enumerable.Range(0, passes).Sum(_ => Pass(solver, random).Sum());
+                    return (running - exact.Recompute().Total) / (Systems.RoomTemperature * passes * solver.Ions.Count);
+                }),
+        ];
+        double mean = drifts.Average(),
+            error = Math.Sqrt(drifts.Sum(drift => (drift - mean) * (drift - mean)) / (blocks - 1) / blocks);
         output.WriteLine($"drift {mean:0.0e0} ± {error:0.0e0} kT a step");
         Assert.InRange(mean, -3 * error - 4 * Tolerance * Tolerance, 3 * error);
     }
@@ -58,22 +82,38 @@ public class CellwiseTests(ITestOutputHelper output)
     [InlineData(true), InlineData(false)]
     public void An_ideal_gas_spreads_out_and_stays_uniform_across_the_faces_of_leaves(bool isPeriodic)
     {
-        const int count = 4000, passes = 400, bins = 12;
+        const int count = 4000,
+            passes = 400,
+            bins = 12;
         var random = new Random(5);
-        var ions = new Configuration(Box.Orthorhombic(new Vec3(4000, 4000, 4000), isPeriodic), 2, [.. Enumerable.Range(0, count).Select(_ => new Ion(0.2 * random.Uniform(), 0, 0))]);
+        var ions = new Configuration(
+            Box.Orthorhombic(new Vec3(4000, 4000, 4000), isPeriodic),
+            2,
+            [.. Enumerable.Range(0, count).Select(_ => new Ion(0.2 * random.Uniform(), 0, 0))]
+        );
         using var solver = new Hamiltonian(ions, Systems.Field(ions), Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 1, 2));
-        double[] inBox = new double[bins], inLeaf = new double[bins];
+        double[] inBox = new double[bins],
+            inLeaf = new double[bins];
         for (int pass = 0; pass < passes; pass++)
         {
             solver.BeginPass(count, random.Uniform(), random.NextDouble(), Both);
-            while (solver.StepsLeftInPass > 0) Trial(solver, random, step: 1000);
+            while (solver.StepsLeftInPass > 0)
+                Trial(solver, random, step: 1000);
             // Counted in the grid of the pass just made, whose faces would show any ions that they had held back.
-            if (pass % 20 != 0 || pass < passes / 2) continue;
-            foreach (Ion ion in ions.Slots) inLeaf[(int)((solver.Terms.Leaves!.Shape.Leaves.Locate(ion.Position).Offset.X + 0.5) * bins)]++;
+            if (pass % 20 != 0 || pass < passes / 2)
+                continue;
+            foreach (Ion ion in ions.Slots)
+                inLeaf[(int)((solver.Terms.Leaves!.Shape.Leaves.Locate(ion.Position).Offset.X + 0.5) * bins)]++;
         }
-        foreach (Ion ion in ions.Slots) inBox[(int)(ion.Position.X * bins)]++;
+        foreach (Ion ion in ions.Slots)
+            inBox[(int)(ion.Position.X * bins)]++;
         Assert.All([inBox, inLeaf], counts =>
-            Assert.InRange(counts.Sum(seen => Math.Pow(seen - counts.Average(), 2) / counts.Average()), 0, MathNet.Numerics.Distributions.ChiSquared.InvCDF(bins - 1, 0.999)));
+            Assert.InRange(
+                counts.Sum(seen => Math.Pow(seen - counts.Average(), 2) / counts.Average()),
+                0,
+                MathNet.Numerics.Distributions.ChiSquared.InvCDF(bins - 1, 0.999)
+            )
+        );
     }
 
     [Theory, Trait("Category", "Lanes")]
@@ -83,7 +123,8 @@ public class CellwiseTests(ITestOutputHelper output)
         Configuration ions = Systems.RockSalt(new Int3(10, 10, 10), 3.3, 0.3, isPeriodic: isPeriodic);
         SolverPlan plan = Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), 2, 6) with { IsSingle = isSingle };
         using var unbroken = new Hamiltonian(ions.Clone(), Systems.Field(ions, Systems.PaperPairs), plan);
-        List<double> expected = Pass(unbroken, new Random(6)), resumed = [];
+        List<double> expected = Pass(unbroken, new Random(6)),
+            resumed = [];
 
         var random = new Random(6);
         var solver = new Hamiltonian(ions, unbroken.Field, plan);
@@ -106,7 +147,10 @@ public class CellwiseTests(ITestOutputHelper output)
     [Fact]
     public void A_pass_shares_its_steps_among_the_ions_that_may_move()
     {
-        Ion[] some = [.. Systems.RockSalt(new Int3(6, 6, 6), 3.3).Slots.ToArray().Select((ion, id) => ion with { IsFrozen = id < 100 })];
+        Ion[] some =
+        [
+            .. Systems.RockSalt(new Int3(6, 6, 6), 3.3).Slots.ToArray().Select((ion, id) => ion with { IsFrozen = id < 100 }),
+        ];
         var ions = new Configuration(Box.Orthorhombic(new Vec3(19.8, 19.8, 19.8)), 2, some);
         using var solver = new Hamiltonian(ions, Systems.Field(ions), Systems.Tree(CoulombMethod.Cellwise, new Int3(3, 3, 3), 0, 4));
         var random = new Random(7);
@@ -114,14 +158,32 @@ public class CellwiseTests(ITestOutputHelper output)
         for (int pass = 0; pass < 2000; pass++)
         {
             solver.BeginPass(29, random.Uniform(), random.NextDouble(), [true, false]);
-            while (solver.StepsLeftInPass > 0) picks[solver.NextInPass(random.NextDouble())]++;
+            while (solver.StepsLeftInPass > 0)
+                picks[solver.NextInPass(random.NextDouble())]++;
         }
         // 58 ions share 58,000 steps: 1,000 each, give or take 32.
-        Assert.All(Enumerable.Range(0, some.Length), id => Assert.InRange(picks[id] - (id >= 100 && some[id].Species == 0 ? 1000 : 0), picks[id] == 0 ? 0 : -130, picks[id] == 0 ? 0 : 130));
+        Assert.All(Enumerable.Range(0, some.Length), id =>
+            Assert.InRange(
+                picks[id] - (id >= 100 && some[id].Species == 0 ? 1000 : 0),
+                picks[id] == 0 ? 0 : -130,
+                picks[id] == 0 ? 0 : 130
+            )
+        );
     }
 
     private static Hamiltonian Planned(Configuration ions, int? levels) =>
-        Systems.Planned(ions, new ElectrostaticsSettings { Method = CoulombMethod.Cellwise, Tolerance = Tolerance, Levels = levels }, Systems.PaperPairs).Hamiltonian;
+        Systems
+            .Planned(
+                ions,
+                new ElectrostaticsSettings
+                {
+                    Method = CoulombMethod.Cellwise,
+                    Tolerance = Tolerance,
+                    Levels = levels,
+                },
+                Systems.PaperPairs
+            )
+            .Hamiltonian;
 
     private static double MeanErrorInPasses(Hamiltonian solver, int passes)
     {
@@ -133,7 +195,8 @@ public class CellwiseTests(ITestOutputHelper output)
             Pass(solver, random, (change, priced, isAccepted) =>
             {
                 errors.Add(Math.Abs(priced.Total - exact.Propose(change).Total));
-                if (isAccepted) exact.Accept(change);
+                if (isAccepted)
+                    exact.Accept(change);
             });
         }
         return errors.Average() / Systems.RoomTemperature;
@@ -143,7 +206,8 @@ public class CellwiseTests(ITestOutputHelper output)
     {
         var changes = new List<double>();
         solver.BeginPass(solver.Ions.Count, random.Uniform(), random.NextDouble(), Both);
-        while (solver.StepsLeftInPass > 0) changes.Add(Trial(solver, random, Step, watch));
+        while (solver.StepsLeftInPass > 0)
+            changes.Add(Trial(solver, random, Step, watch));
         return changes;
     }
 
@@ -154,8 +218,10 @@ public class CellwiseTests(ITestOutputHelper output)
         // Displace wraps. Through a wall, that lands in another leaf, and is refused as the wall would have it.
         Energy priced = solver.Propose(change);
         bool isAccepted = random.NextDouble() < Math.Exp(-priced.Total / Systems.RoomTemperature);
-        if (!priced.IsForbidden) watch?.Invoke(change, priced, isAccepted);
-        if (isAccepted) solver.Accept(change);
+        if (!priced.IsForbidden)
+            watch?.Invoke(change, priced, isAccepted);
+        if (isAccepted)
+            solver.Accept(change);
         return isAccepted ? priced.Total : 0;
     }
 }

@@ -16,13 +16,19 @@ public class EverySolverTests
     /// In eV. A source 1.5 cells from a centre converges as (√3/3)^terms in the corner: 1.5e-4 of the Coulomb energy at a leaf's
     /// width, which is at most 4 eV here.
     /// </summary>
-    private const double ExpansionAccuracy = 6e-4, ExactAccuracy = 1e-8;
+    private const double ExpansionAccuracy = 6e-4,
+        ExactAccuracy = 1e-8;
 
     private static readonly Interactions Soft = new()
     {
         Cutoff = 9,
         Shift = true,
-        Pairs = [new(0, 0, new LennardJones(0.04, 0.4)), new(0, 1, new Buckingham(900, 0.12, 0.02)), new(1, 1, new LennardJones(0.02, 0.5))],
+        Pairs =
+        [
+            new(0, 0, new LennardJones(0.04, 0.4)),
+            new(0, 1, new Buckingham(900, 0.12, 0.02)),
+            new(1, 1, new LennardJones(0.02, 0.5)),
+        ],
     };
 
     private static readonly Dictionary<string, (Vec3 Lengths, Int3 Root, int Depth)> Shapes = new()
@@ -44,8 +50,10 @@ public class EverySolverTests
         {
             foreach ((string shape, var tree) in Shapes)
                 foreach (string method in new[] { "Local", "Multipole", "Cellwise" })
-                    if (method != "Cellwise" || tree.Root.Min > 1) solvers.Add(method, shape, isPeriodic);
-            foreach (string shape in new[] { "cube, root of 2", "rod", "slab", "triclinic" }) solvers.Add(isPeriodic ? "Ewald" : "Direct", shape, isPeriodic);
+                    if (method != "Cellwise" || tree.Root.Min > 1)
+                        solvers.Add(method, shape, isPeriodic);
+            foreach (string shape in new[] { "cube, root of 2", "rod", "slab", "triclinic" })
+                solvers.Add(isPeriodic ? "Ewald" : "Direct", shape, isPeriodic);
         }
         return solvers;
     }
@@ -60,7 +68,8 @@ public class EverySolverTests
         for (int turn = 0; turn < 16; turn++)
         {
             Change change = Systems.AnyChange(solver.Ions, turn, random);
-            Energy proposed = solver.Propose(change), after = PlainSums.Total(Systems.After(solver.Ions, change), Soft);
+            Energy proposed = solver.Propose(change),
+                after = PlainSums.Total(Systems.After(solver.Ions, change), Soft);
             if (proposed.IsForbidden)
             {
                 Assert.True(HasOverlap(Systems.After(solver.Ions, change), solver));
@@ -74,12 +83,31 @@ public class EverySolverTests
     }
 
     [Theory, MemberData(nameof(Solvers))]
-    public void Ions_on_faces_corners_and_centres_of_cells_are_priced_and_a_zero_move_is_free(string method, string shape, bool isPeriodic)
+    public void Ions_on_faces_corners_and_centres_of_cells_are_priced_and_a_zero_move_is_free(
+        string method,
+        string shape,
+        bool isPeriodic
+    )
     {
         (Box box, SolverPlan plan) = Describe(method, shape, isPeriodic);
         Vec3 half = new Vec3(0.5, 0.5, 0.5).Over(plan.Leaves.ToVec3());
         double farCorner = isPeriodic ? Math.BitDecrement(1) : 1;
-        Vec3[] places = [default, half, half with { X = 0 }, half with { X = 0, Y = 0 }, new(0.75, 0.5, 0.5), new(farCorner, farCorner, 0.75)];
+        Vec3[] places =
+        [
+            default,
+            half,
+            half with
+            {
+                X = 0,
+            },
+            half with
+            {
+                X = 0,
+                Y = 0,
+            },
+            new(0.75, 0.5, 0.5),
+            new(farCorner, farCorner, 0.75),
+        ];
         var ions = new Configuration(box, 2, [.. places.Select((place, i) => new Ion(place, 1 - 2 * (i % 2), i % 2))]);
         using var solver = new Hamiltonian(ions, Systems.Field(ions), plan with { Shift = default });
 
@@ -89,12 +117,18 @@ public class EverySolverTests
         {
             Assert.Equal(0, solver.Propose(new Change().Replace(id, ions[id])).Total, 1e-12);
             Assert.True(double.IsFinite(solver.Propose(Systems.Displace(ions, id, new Vec3(-1e-9, 1e-9, -0.2))).Total));
-            Assert.True(solver.Propose(new Change().Replace(id, ions[id] with { Position = places[(id + 1) % places.Length] })).IsForbidden);
+            Assert.True(
+                solver.Propose(new Change().Replace(id, ions[id] with { Position = places[(id + 1) % places.Length] })).IsForbidden
+            );
         }
     }
 
     [Theory, MemberData(nameof(Solvers))]
-    public void Rejected_changes_leave_no_trace_and_a_restored_solver_continues_bit_for_bit(string method, string shape, bool isPeriodic)
+    public void Rejected_changes_leave_no_trace_and_a_restored_solver_continues_bit_for_bit(
+        string method,
+        string shape,
+        bool isPeriodic
+    )
     {
         using Hamiltonian solver = Create(method, shape, isPeriodic);
         Walk(solver, seed: 3, rejectsBetween: false);
@@ -114,7 +148,8 @@ public class EverySolverTests
         using Hamiltonian solver = Create(method, shape, isPeriodic);
         foreach (Vec3 factors in new Vec3[] { new(0.96, 0.96, 0.96), new(1, 1, 1.03), new(1.05, 1.05, 1.05) })
         {
-            Energy before = PlainSums.Total(solver.Ions, Soft), proposed = solver.ProposeScaling(factors, solver.Measure());
+            Energy before = PlainSums.Total(solver.Ions, Soft),
+                proposed = solver.ProposeScaling(factors, solver.Measure());
             solver.AcceptScaling();
             Energy after = PlainSums.Total(solver.Ions, Soft);
             AssertClose(after - before, proposed, solver);
@@ -126,13 +161,25 @@ public class EverySolverTests
     private static (Box Box, SolverPlan Plan) Describe(string name, string shape, bool isPeriodic)
     {
         var method = Enum.Parse<CoulombMethod>(name);
-        Box box = shape == "triclinic" ? new Box(new(15, 0, 0), new(7, 14, 0), new(-5, 4, 13), isPeriodic) : Box.Orthorhombic(Shapes[shape].Lengths, isPeriodic);
-        return (box, method switch
-        {
-            CoulombMethod.Ewald => Systems.Ewald(cells: 3),
-            CoulombMethod.Direct => new SolverPlan { Method = method, Root = new Int3(3, 2, 4) },
-            _ => Systems.Tree(method, Shapes[shape].Root, Shapes[shape].Depth, Terms, isPeriodic ? new Vec3(0.13, 0.71, 0.4) : default),
-        });
+        Box box =
+            shape == "triclinic"
+                ? new Box(new(15, 0, 0), new(7, 14, 0), new(-5, 4, 13), isPeriodic)
+                : Box.Orthorhombic(Shapes[shape].Lengths, isPeriodic);
+        return (
+            box,
+            method switch
+            {
+                CoulombMethod.Ewald => Systems.Ewald(cells: 3),
+                CoulombMethod.Direct => new SolverPlan { Method = method, Root = new Int3(3, 2, 4) },
+                _ => Systems.Tree(
+                    method,
+                    Shapes[shape].Root,
+                    Shapes[shape].Depth,
+                    Terms,
+                    isPeriodic ? new Vec3(0.13, 0.71, 0.4) : default
+                ),
+            }
+        );
     }
 
     /// <summary>An odd number of ions, so that the background is in play.</summary>
@@ -145,14 +192,17 @@ public class EverySolverTests
 
     private static List<Energy> Walk(Hamiltonian solver, int seed, bool rejectsBetween)
     {
-        Random random = new(seed), other = new(9);
+        Random random = new(seed),
+            other = new(9);
         var energies = new List<Energy>();
         for (int turn = 0; turn < 24; turn++)
         {
-            if (rejectsBetween) solver.Propose(Systems.AnyChange(solver.Ions, turn + 3, other));
+            if (rejectsBetween)
+                solver.Propose(Systems.AnyChange(solver.Ions, turn + 3, other));
             Change change = Systems.AnyChange(solver.Ions, turn, random);
             energies.Add(solver.Propose(change));
-            if (energies[^1].Total < 10) solver.Accept(change);
+            if (energies[^1].Total < 10)
+                solver.Accept(change);
         }
         return energies;
     }

@@ -8,27 +8,37 @@ namespace CoulombMc.Tests.Electrostatics;
 /// <summary>Textbook sums over all pairs and images, which share no code with the solvers.</summary>
 internal static class PlainSums
 {
-    public static Energy Total(Configuration ions, Interactions interactions) => new(Coulomb(ions) / interactions.RelativePermittivity, Pairs(ions, interactions));
+    public static Energy Total(Configuration ions, Interactions interactions) =>
+        new(Coulomb(ions) / interactions.RelativePermittivity, Pairs(ions, interactions));
 
     public static double Coulomb(Configuration configuration)
     {
         Box box = configuration.Box;
-        if (!box.IsPeriodic) return Constants.Coulomb * OverPairs(configuration, double.PositiveInfinity, (a, b, r) => a.Charge * b.Charge / r);
+        if (!box.IsPeriodic)
+            return Constants.Coulomb * OverPairs(configuration, double.PositiveInfinity, (a, b, r) => a.Charge * b.Charge / r);
 
         Ion[] ions = Present(configuration);
-        double alpha = 2.2 * Math.Pow(ions.Length + 1, 1.0 / 6) / Math.Cbrt(box.Volume), waveCutoff = 11 * alpha;
+        double alpha = 2.2 * Math.Pow(ions.Length + 1, 1.0 / 6) / Math.Cbrt(box.Volume),
+            waveCutoff = 11 * alpha;
         double energy = OverPairs(configuration, 5.5 / alpha, (a, b, r) => a.Charge * b.Charge * SpecialFunctions.Erfc(alpha * r) / r);
         Int3 reach = Int3.Floor(waveCutoff / (2 * Math.PI) * box.Lengths);
         foreach (Int3 wave in Int3.Range(default(Int3) - reach, reach).TakeWhile(wave => wave != default))
         {
-            double squared = (2 * Math.PI * (wave.X * box.Reciprocal(0) + wave.Y * box.Reciprocal(1) + wave.Z * box.Reciprocal(2))).LengthSquared, real = 0, imaginary = 0;
-            if (squared > waveCutoff * waveCutoff) continue;
+            double squared =
+                    (
+                        2 * Math.PI * (wave.X * box.Reciprocal(0) + wave.Y * box.Reciprocal(1) + wave.Z * box.Reciprocal(2))
+                    ).LengthSquared,
+                real = 0,
+                imaginary = 0;
+            if (squared > waveCutoff * waveCutoff)
+                continue;
             foreach (Ion ion in ions)
             {
                 (double sine, double cosine) = Math.SinCos(2 * Math.PI * wave.ToVec3().Dot(ion.Position));
                 (real, imaginary) = (real + ion.Charge * cosine, imaginary + ion.Charge * sine);
             }
-            energy += 4 * Math.PI / box.Volume * Math.Exp(-squared / (4 * alpha * alpha)) / squared * (real * real + imaginary * imaginary);
+            energy +=
+                4 * Math.PI / box.Volume * Math.Exp(-squared / (4 * alpha * alpha)) / squared * (real * real + imaginary * imaginary);
         }
         energy -= alpha / Math.Sqrt(Math.PI) * ions.Sum(ion => ion.Charge * ion.Charge);
         energy -= Math.PI * Math.Pow(ions.Sum(ion => ion.Charge), 2) / (2 * box.Volume * alpha * alpha);
@@ -36,21 +46,32 @@ internal static class PlainSums
     }
 
     /// <summary>Without tail or cores.</summary>
-    public static double Pairs(Configuration ions, Interactions interactions) => interactions.Pairs.Count == 0 ? 0 : OverPairs(ions, interactions.Cutoff, (a, b, r) =>
-        FormOf(interactions, a, b) is { } form ? Value(form, r) - (interactions.Shift ? Value(form, interactions.Cutoff) : 0) : 0);
+    public static double Pairs(Configuration ions, Interactions interactions) =>
+        interactions.Pairs.Count == 0
+            ? 0
+            : OverPairs(ions, interactions.Cutoff, (a, b, r) =>
+                FormOf(interactions, a, b) is { } form
+                    ? Value(form, r) - (interactions.Shift ? Value(form, interactions.Cutoff) : 0)
+                    : 0
+            );
 
     public static PairForm? FormOf(Interactions interactions, Ion a, Ion b) =>
-        interactions.Pairs.FirstOrDefault(pair => (pair.First, pair.Second) == (a.Species, b.Species) || (pair.Second, pair.First) == (a.Species, b.Species))?.Form;
+        interactions
+            .Pairs.FirstOrDefault(pair =>
+                (pair.First, pair.Second) == (a.Species, b.Species) || (pair.Second, pair.First) == (a.Species, b.Species)
+            )
+            ?.Form;
 
-    public static double Value(PairForm form, double r) => form switch
-    {
-        LennardJones f => 4 * f.Epsilon * (Math.Pow(f.Sigma / r, 12) - Math.Pow(f.Sigma / r, 6)),
-        Buckingham f => f.A * Math.Exp(-r / f.Rho) - f.C / Math.Pow(r, 6),
-        BornMayerHuggins f => f.A * Math.Exp((f.Sigma - r) / f.Rho) - f.C / Math.Pow(r, 6) - f.D / Math.Pow(r, 8),
-        // The tests tabulate parabolas, which three points fix.
-        PairTable f => Interpolate.Polynomial(f.Distances.Take(3), f.Energies.Take(3)).Interpolate(r),
-        _ => 0,
-    };
+    public static double Value(PairForm form, double r) =>
+        form switch
+        {
+            LennardJones f => 4 * f.Epsilon * (Math.Pow(f.Sigma / r, 12) - Math.Pow(f.Sigma / r, 6)),
+            Buckingham f => f.A * Math.Exp(-r / f.Rho) - f.C / Math.Pow(r, 6),
+            BornMayerHuggins f => f.A * Math.Exp((f.Sigma - r) / f.Rho) - f.C / Math.Pow(r, 6) - f.D / Math.Pow(r, 8),
+            // The tests tabulate parabolas, which three points fix.
+            PairTable f => Interpolate.Polynomial(f.Distances.Take(3), f.Energies.Take(3)).Interpolate(r),
+            _ => 0,
+        };
 
     public static double OverPairs(Configuration configuration, double cutoff, Func<Ion, Ion, double, double> term)
     {

@@ -16,15 +16,22 @@ public class ThreadTests
         List<double> Walk(int count)
         {
             Configuration ions = Systems.RockSalt(new Int3(10, 10, 10), 3.3, 0.3);
-            using var solver = new Hamiltonian(ions, Systems.Field(ions), Systems.Tree(Enum.Parse<CoulombMethod>(method), new Int3(2, 2, 2), 2, 8), count);
+            using var solver = new Hamiltonian(
+                ions,
+                Systems.Field(ions),
+                Systems.Tree(Enum.Parse<CoulombMethod>(method), new Int3(2, 2, 2), 2, 8),
+                count
+            );
             var random = new Random(1);
             List<double> numbers = [solver.Measure().Total];
             // Long enough to pass from working alone to sharing.
             for (int turn = 0; turn < 20_000; turn++)
             {
                 Change change = Systems.AnyChange(ions, turn, random);
-                if (turn % 5 != 0) numbers.Add(solver.Propose(change).Total);
-                if (turn % 5 == 0 || (turn % 3 == 0 && double.IsFinite(numbers[^1]))) solver.Accept(change);
+                if (turn % 5 != 0)
+                    numbers.Add(solver.Propose(change).Total);
+                if (turn % 5 == 0 || (turn % 3 == 0 && double.IsFinite(numbers[^1])))
+                    solver.Accept(change);
             }
             var saved = new Snapshot();
             solver.Save(saved);
@@ -41,7 +48,8 @@ public class ThreadTests
         double now = 1;
         var pacer = new TeamPacer(() => (long)(now * 1e-6 * Stopwatch.Frequency));
         const int steps = 1_000_000;
-        for (int step = 0; step < steps; step++) now += pacer.ShouldShare() ? sharedMicroseconds : 10;
+        for (int step = 0; step < steps; step++)
+            now += pacer.ShouldShare() ? sharedMicroseconds : 10;
         Assert.InRange(now / steps, 0, allowedMean);
         Assert.Equal(lacksCores, pacer.LacksCores);
     }

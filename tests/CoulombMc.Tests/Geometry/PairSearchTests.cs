@@ -6,7 +6,13 @@ namespace CoulombMc.Tests.Geometry;
 public class PairSearchTests
 {
     [Theory]
-    [InlineData(1, 25, true), InlineData(300, 3, true), InlineData(300, 14, true), InlineData(300, 4, false), InlineData(50, 100, false)]
+    [
+        InlineData(1, 25, true),
+        InlineData(300, 3, true),
+        InlineData(300, 14, true),
+        InlineData(300, 4, false),
+        InlineData(50, 100, false)
+    ]
     public void Every_pair_and_image_in_range_is_visited_once(int count, double range, bool isPeriodic)
     {
         Configuration ions = Systems.Gas(new Box(new(20, 0, 0), new(9, 17, 0), new(-6, 5, 22), isPeriodic), count, 0.5);

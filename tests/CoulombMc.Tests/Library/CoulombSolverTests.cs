@@ -11,20 +11,45 @@ public class CoulombSolverTests
     private static readonly double[] Charges = [.. Gas.Slots.ToArray().Select(ion => ion.Charge)];
 
     [Theory]
-    [InlineData(SolverMethod.Local, Boundary.Periodic, 1e-3), InlineData(SolverMethod.Multipole, Boundary.Periodic, 1e-3), InlineData(SolverMethod.Exact, Boundary.Periodic, 1e-8)]
-    [InlineData(SolverMethod.Local, Boundary.Free, 1e-3), InlineData(SolverMethod.Multipole, Boundary.Free, 1e-3), InlineData(SolverMethod.Exact, Boundary.Free, 1e-10)]
+    [
+        InlineData(SolverMethod.Local, Boundary.Periodic, 1e-3),
+        InlineData(SolverMethod.Multipole, Boundary.Periodic, 1e-3),
+        InlineData(SolverMethod.Exact, Boundary.Periodic, 1e-8)
+    ]
+    [
+        InlineData(SolverMethod.Local, Boundary.Free, 1e-3),
+        InlineData(SolverMethod.Multipole, Boundary.Free, 1e-3),
+        InlineData(SolverMethod.Exact, Boundary.Free, 1e-10)
+    ]
     public void The_energy_follows_accepted_moves_with_or_without_their_change(SolverMethod method, Boundary boundary, double accuracy)
     {
-        using var solver = new CoulombSolver(Positions, Charges, Lengths, new SolverOptions { Method = method, Boundary = boundary, Levels = 3, RelativePermittivity = 2 });
+        using var solver = new CoulombSolver(
+            Positions,
+            Charges,
+            Lengths,
+            new SolverOptions
+            {
+                Method = method,
+                Boundary = boundary,
+                Levels = 3,
+                RelativePermittivity = 2,
+            }
+        );
         var random = new Random(1);
         for (int index = 0; index < 10; index++)
         {
             Vec3 target = random.Uniform().Times(Lengths);
-            if (index % 2 == 0) solver.Accept(index, target);
-            else solver.Accept(index, target, solver.Propose(index, target));
+            if (index % 2 == 0)
+                solver.Accept(index, target);
+            else
+                solver.Accept(index, target, solver.Propose(index, target));
             Assert.Equal(target, solver.Positions[index]);
         }
-        var moved = new Configuration(Box.Orthorhombic(Lengths, boundary == Boundary.Periodic), 1, [.. solver.Positions.ToArray().Zip(Charges, (place, charge) => new Ion(place.Over(Lengths), charge, 0))]);
+        var moved = new Configuration(
+            Box.Orthorhombic(Lengths, boundary == Boundary.Periodic),
+            1,
+            [.. solver.Positions.ToArray().Zip(Charges, (place, charge) => new Ion(place.Over(Lengths), charge, 0))]
+        );
         Assert.Equal(PlainSums.Coulomb(moved) / 2, solver.Energy, accuracy);
         Assert.Equal(PlainSums.Coulomb(moved) / 2, solver.Recompute(), accuracy);
     }
@@ -36,7 +61,8 @@ public class CoulombSolverTests
         var random = new Random(2);
         Vec3 Image(Vec3 place) => place + random.Within(4).Round().Times(Lengths);
         var options = new SolverOptions { Method = method, Levels = 3 };
-        using CoulombSolver inside = new(Positions, Charges, Lengths, options), outside = new([.. Positions.Select(Image)], Charges, Lengths, options);
+        using CoulombSolver inside = new(Positions, Charges, Lengths, options),
+            outside = new([.. Positions.Select(Image)], Charges, Lengths, options);
 
         Assert.Equal(inside.Energy, outside.Energy, 1e-10);
         for (int index = 0; index < Positions.Length; index++)
@@ -51,12 +77,21 @@ public class CoulombSolverTests
     public void Wrong_moves_throw_and_leave_the_state_intact()
     {
         var solver = new CoulombSolver(Positions, Charges, Lengths, new SolverOptions { Boundary = Boundary.Free });
-        Vec3 inside = new(1, 2, 3), outside = new(-1, 2, 3), nowhere = new(1, double.NaN, 3);
+        Vec3 inside = new(1, 2, 3),
+            outside = new(-1, 2, 3),
+            nowhere = new(1, double.NaN, 3);
         (double energy, double change) = (solver.Energy, solver.Propose(7, inside));
         Action[] wrong =
         [
-            () => solver.Propose(-1, inside), () => solver.Propose(60, inside), () => solver.Propose(7, nowhere), () => solver.Accept(60, inside, 0), () => solver.Accept(7, nowhere),
-            () => solver.Accept(7, outside), () => solver.Accept(7, outside, 0), () => solver.Accept(7, Positions[8]), () => solver.Accept(7, inside, double.NaN),
+            () => solver.Propose(-1, inside),
+            () => solver.Propose(60, inside),
+            () => solver.Propose(7, nowhere),
+            () => solver.Accept(60, inside, 0),
+            () => solver.Accept(7, nowhere),
+            () => solver.Accept(7, outside),
+            () => solver.Accept(7, outside, 0),
+            () => solver.Accept(7, Positions[8]),
+            () => solver.Accept(7, inside, double.NaN),
         ];
         Assert.All(wrong, call => Assert.ThrowsAny<ArgumentException>(call));
 
@@ -73,7 +108,11 @@ public class CoulombSolverTests
     public void Wrong_systems_are_refused_by_cause()
     {
         static void Refused(string cause, Vec3[] positions, double[] charges, Vec3? box = null, SolverOptions? options = null) =>
-            Assert.Contains(cause, Assert.Throws<ArgumentException>(() => new CoulombSolver(positions, charges, box ?? Lengths, options)).Message, StringComparison.Ordinal);
+            Assert.Contains(
+                cause,
+                Assert.Throws<ArgumentException>(() => new CoulombSolver(positions, charges, box ?? Lengths, options)).Message,
+                StringComparison.Ordinal
+            );
 
         Refused("59 charges", Positions, Charges[1..]);
         Refused("net charge of -1", Positions[1..], Charges[1..]);

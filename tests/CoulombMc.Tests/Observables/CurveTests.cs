@@ -10,18 +10,26 @@ public sealed class CurveTests
 {
     private static readonly Length EverySweep = Length.Sweeps(1);
 
-    /// <summary>Cellwise passes reject moves across leaf faces. If that bunched the ions, g(r) would show it, wherever the faces lie.</summary>
+    /// <summary>
+    /// Cellwise passes reject moves across leaf faces. If that bunched the ions, g(r) would show it, wherever the faces lie.
+    /// </summary>
     [Theory]
     [InlineData("None")]
     [InlineData("Cellwise")]
     public void An_ideal_gas_has_flat_curves_that_scatter_as_their_errors_say(string method)
     {
-        Job job = IdealGas(10, 6, 12).Using(Enum.Parse<CoulombMethod>(method)).Moving(new DisplaceSettings([0, 1], 2, Tune: false)).For(10, 4000).Observing(new ObservableSettings
-        {
-            Rdf = new RdfSettings(5, 40) { Every = EverySweep },
-            Profile = new ProfileSettings(0, 40) { Every = EverySweep },
-            StructureFactor = new StructureFactorSettings(4, 16) { Every = EverySweep },
-        }) with
+        Job job = IdealGas(10, 6, 12)
+            .Using(Enum.Parse<CoulombMethod>(method))
+            .Moving(new DisplaceSettings([0, 1], 2, Tune: false))
+            .For(10, 4000)
+            .Observing(
+                new ObservableSettings
+                {
+                    Rdf = new RdfSettings(5, 40) { Every = EverySweep },
+                    Profile = new ProfileSettings(0, 40) { Every = EverySweep },
+                    StructureFactor = new StructureFactorSettings(4, 16) { Every = EverySweep },
+                }
+            ) with
         {
             Species = [new("A", 2), new("B", -1)],
             Interactions = new Interactions { RelativePermittivity = 1e9, Pairs = AllPairs(2, new HardSphere(0.02)) },
@@ -42,23 +50,37 @@ public sealed class CurveTests
     public void A_crystal_shows_its_shells_planes_and_bragg_peak()
     {
         // Swaps of frozen ions leave the crystal as it is.
-        Job job = IdealGas(1, 0, 0).Moving(new SwapSettings(0, 1)).For(0, 200).Observing(new ObservableSettings
-        {
-            Rdf = new RdfSettings(5, 50),
-            Profile = new ProfileSettings(2, 8),
-            StructureFactor = new StructureFactorSettings(2.4, 24),
-        }) with
+        Job job = IdealGas(1, 0, 0)
+            .Moving(new SwapSettings(0, 1))
+            .For(0, 200)
+            .Observing(
+                new ObservableSettings
+                {
+                    Rdf = new RdfSettings(5, 50),
+                    Profile = new ProfileSettings(2, 8),
+                    StructureFactor = new StructureFactorSettings(2.4, 24),
+                }
+            ) with
         {
             Species = [new("Ca", 2), new("F", -1)],
-            System = new SystemSettings(new LatticeSource("fluorite", [0, 1], 5.5, new Int3(1, 1, 2))) { Frozen = [new FrozenRegion([0, 1], default, new Vec3(99, 99, 99))] },
+            System = new SystemSettings(new LatticeSource("fluorite", [0, 1], 5.5, new Int3(1, 1, 2)))
+            {
+                Frozen = [new FrozenRegion([0, 1], default, new Vec3(99, 99, 99))],
+            },
         };
         StateSummary state = Simulate.Run(job).States[0];
 
         double Within(string pair, int tenths) => Find(state, "coordination", pair).Mean[tenths - 1];
-        Assert.Equal([0, 8, 4, 6, 12], [Within("Ca-F", 23), Within("Ca-F", 24), Within("F-Ca", 24), Within("F-F", 28), Within("Ca-Ca", 39)]);
+        Assert.Equal(
+            [0, 8, 4, 6, 12],
+            [Within("Ca-F", 23), Within("Ca-F", 24), Within("F-Ca", 24), Within("F-F", 28), Within("Ca-Ca", 39)]
+        );
 
         const double Slice = 5.5 * 5.5 * 5.5 / 4;
-        Assert.Equal([4, -4, 4, -4, 4, -4, 4, -4], Find(state, "charge_profile", "charge").Mean.Select(density => Math.Round(density * Slice, 9)));
+        Assert.Equal(
+            [4, -4, 4, -4, 4, -4, 4, -4],
+            Find(state, "charge_profile", "charge").Mean.Select(density => Math.Round(density * Slice, 9))
+        );
 
         // The (111) reflection, at 1.98 Å⁻¹, is the only wave vector of its bin. It has the full charge of the cations: 16² / 48.
         Curve factor = Find(state, "structure_factor", "charge");
@@ -67,12 +89,16 @@ public sealed class CurveTests
         Assert.All(factor.Mean[..peak], value => Assert.Equal(0, value, 1e-20));
     }
 
-    private static Curve Find(StateSummary state, string kind, string name) => Assert.Single(state.Curves, curve => curve.Kind == kind && curve.Name == name);
+    private static Curve Find(StateSummary state, string kind, string name) =>
+        Assert.Single(state.Curves, curve => curve.Kind == kind && curve.Name == name);
 
     private static void AssertScatter(StateSummary state, string kind, string name, double expected)
     {
         Curve curve = Find(state, kind, name);
-        double[] scores = [.. Enumerable.Range(2, curve.Axis.Length - 2).Select(point => (curve.Mean[point] - expected) / curve.Error[point])];
+        double[] scores =
+        [
+            .. Enumerable.Range(2, curve.Axis.Length - 2).Select(point => (curve.Mean[point] - expected) / curve.Error[point]),
+        ];
         Assert.InRange(Math.Sqrt(scores.Average(score => score * score)), 0.45, 1.55);
     }
 }

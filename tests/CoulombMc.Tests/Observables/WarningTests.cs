@@ -15,7 +15,10 @@ public sealed class WarningTests
     [Fact]
     public void A_short_run_without_equilibration_says_both()
     {
-        Assert.Superset(new HashSet<WarningKind> { WarningKind.NoEquilibration, WarningKind.FewSamples }, Warnings(Solution.For(0, 20)));
+        Assert.Superset(
+            new HashSet<WarningKind> { WarningKind.NoEquilibration, WarningKind.FewSamples },
+            Warnings(Solution.For(0, 20))
+        );
         Assert.Equal([WarningKind.FewSamples], Warnings(Solution.For(5, 0)));
     }
 
@@ -29,9 +32,15 @@ public sealed class WarningTests
     [Fact]
     public void A_move_that_is_hardly_ever_accepted_is_named_even_beside_another_of_its_kind()
     {
-        Summary summary = Simulate.Run(IdealGas(10, 5, 0, 0).Moving(new TransmuteSettings(0, 1, 0), new TransmuteSettings(0, 2, -2)).For(10, 500));
+        Summary summary = Simulate.Run(
+            IdealGas(10, 5, 0, 0).Moving(new TransmuteSettings(0, 1, 0), new TransmuteSettings(0, 2, -2)).For(10, 500)
+        );
         Assert.InRange(summary.States[0].Acceptance["transmute"], 0.4, 0.6);
-        Assert.Contains("transmute move, move[1]", Assert.Single(summary.Warnings, warning => warning.Kind == WarningKind.LowAcceptance).Text, StringComparison.Ordinal);
+        Assert.Contains(
+            "transmute move, move[1]",
+            Assert.Single(summary.Warnings, warning => warning.Kind == WarningKind.LowAcceptance).Text,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -48,13 +57,17 @@ public sealed class WarningTests
 
     [Fact]
     public void Rungs_too_far_apart_are_reported() =>
-        Assert.Contains(WarningKind.PoorExchange, Warnings(IdealGas(10, 200, 0).Moving(new TransmuteSettings(0, 1, 0.1)).OnLadder(200, 5000).For(20, 100)));
+        Assert.Contains(
+            WarningKind.PoorExchange,
+            Warnings(IdealGas(10, 200, 0).Moving(new TransmuteSettings(0, 1, 0.1)).OnLadder(200, 5000).For(20, 100))
+        );
 
     [Fact]
     public void Too_few_terms_show_in_the_error_the_drift_and_a_warning()
     {
         Job job = MixedSalt(CoulombMethod.Local).For(2, 3);
-        Summary coarse = Simulate.Run(job with { Electrostatics = job.Electrostatics with { Terms = 3 } }), fine = Simulate.Run(job);
+        Summary coarse = Simulate.Run(job with { Electrostatics = job.Electrostatics with { Terms = 3 } }),
+            fine = Simulate.Run(job);
         Assert.InRange(coarse.CoulombError.Mean, 1e-3, coarse.CoulombError.Worst);
         Assert.InRange(fine.CoulombError.Mean, 1e-9, 1e-3);
         Assert.InRange(fine.Drift, 1e-12, coarse.Drift);

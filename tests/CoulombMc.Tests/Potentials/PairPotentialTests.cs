@@ -15,13 +15,22 @@ public class PairPotentialTests
 
     private static readonly PairForm[] Forms =
     [
-        new LennardJones(0.04, 2.2), new Buckingham(1200, 0.3, 20), SodiumChloride,
-        new PairTable([1, 1.5, 4, 4.1, 12], [.. new[] { 1, 1.5, 4, 4.1, 12 }.Select(r => 0.01 * (r - 5) * (r - 7))]), new HardSphere(1.7),
+        new LennardJones(0.04, 2.2),
+        new Buckingham(1200, 0.3, 20),
+        SodiumChloride,
+        new PairTable([1, 1.5, 4, 4.1, 12], [.. new[] { 1, 1.5, 4, 4.1, 12 }.Select(r => 0.01 * (r - 5) * (r - 7))]),
+        new HardSphere(1.7),
     ];
 
     /// <summary>Forms by their place in <see cref="Forms"/>. Many species need more than one register of parameters.</summary>
     [Theory]
-    [InlineData("0", 1, false), InlineData("1", 2, true), InlineData("2", 1, true), InlineData("3", 1, false), InlineData("4", 2, false)]
+    [
+        InlineData("0", 1, false),
+        InlineData("1", 2, true),
+        InlineData("2", 1, true),
+        InlineData("3", 1, false),
+        InlineData("4", 2, false)
+    ]
     [InlineData("02", 2, true), InlineData("01234", 3, true), InlineData("0124", 19, false)]
     public void Energy_and_virial_are_the_plain_sums_even_with_a_cutoff_above_half_the_box(string forms, int species, bool shift)
     {
@@ -30,17 +39,34 @@ public class PairPotentialTests
         {
             Cutoff = 11,
             Shift = shift,
-            Pairs = [.. Enumerable.Range(0, species).SelectMany(a => Enumerable.Range(0, a + 1).Select(b => new PairSettings(a, b, Forms[forms[(a + 2 * b) % forms.Length] - '0'])))],
+            Pairs =
+            [
+                .. Enumerable
+                    .Range(0, species)
+                    .SelectMany(a =>
+                        Enumerable.Range(0, a + 1).Select(b => new PairSettings(a, b, Forms[forms[(a + 2 * b) % forms.Length] - '0']))
+                    ),
+            ],
         };
-        using var solver = new Hamiltonian(ions, Systems.Field(ions, interactions), new SolverPlan { Method = CoulombMethod.None, Root = new Int3(3, 2, 2) });
+        using var solver = new Hamiltonian(
+            ions,
+            Systems.Field(ions, interactions),
+            new SolverPlan { Method = CoulombMethod.None, Root = new Int3(3, 2, 2) }
+        );
         double energy = PlainSums.Pairs(ions, interactions);
-        double virial = PlainSums.OverPairs(ions, 11, (a, b, r) => -r / 3 * Differentiate.FirstDerivative(x => PlainSums.Value(PlainSums.FormOf(interactions, a, b)!, x), r));
+        double virial = PlainSums.OverPairs(ions, 11, (a, b, r) =>
+            -r / 3 * Differentiate.FirstDerivative(x => PlainSums.Value(PlainSums.FormOf(interactions, a, b)!, x), r)
+        );
 
         Assert.Equal(energy, solver.Measure().ShortRange, 1e-11 * (1 + Math.Abs(energy)));
         Assert.Equal(virial, solver.PairVirial(), 1e-6 * (1 + Math.Abs(virial)));
         Assert.Equal(0, solver.Measure().Coulomb);
         foreach (Change move in Systems.Displacements(ions, 5, 0.2, new Random(1)))
-            Assert.Equal(PlainSums.Pairs(Systems.After(ions, move), interactions) - energy, solver.Propose(move).ShortRange, 1e-10 * (1 + Math.Abs(energy)));
+            Assert.Equal(
+                PlainSums.Pairs(Systems.After(ions, move), interactions) - energy,
+                solver.Propose(move).ShortRange,
+                1e-10 * (1 + Math.Abs(energy))
+            );
     }
 
     /// <summary>The start of DL_MONTE's tutorial: 512 atoms on a simple cubic lattice.</summary>
@@ -48,7 +74,9 @@ public class PairPotentialTests
     public void A_Lennard_Jones_lattice_has_its_published_energy()
     {
         Configuration ions = Systems.RockSalt(new Int3(8, 8, 8), 11.7452 / 8, charge: 0);
-        using Hamiltonian solver = Systems.Planned(ions, new ElectrostaticsSettings(), Everywhere(new LennardJones(1, 1), 2.5)).Hamiltonian;
+        using Hamiltonian solver = Systems
+            .Planned(ions, new ElectrostaticsSettings(), Everywhere(new LennardJones(1, 1), 2.5))
+            .Hamiltonian;
         Assert.Equal(CoulombMethod.None, solver.Plan.Method);
         Assert.Equal(-703.7212307, solver.Measure().Total, 1e-7);
     }
@@ -60,7 +88,8 @@ public class PairPotentialTests
         const double cutoff = 3.5;
         Configuration ions = Systems.RockSalt(new Int3(4, 4, 4), 4);
         ForceField field = Systems.Field(ions, Everywhere(Forms[form], cutoff) with { TailCorrection = true });
-        double Tail(Func<double, double> term) => 2 * Math.PI * 64 * 64 / ions.Box.Volume * Integrate.GaussLegendre(s => term(1 / s) / Math.Pow(s, 4), 0, 1 / cutoff, 64);
+        double Tail(Func<double, double> term) =>
+            2 * Math.PI * 64 * 64 / ions.Box.Volume * Integrate.GaussLegendre(s => term(1 / s) / Math.Pow(s, 4), 0, 1 / cutoff, 64);
         double U(double r) => PlainSums.Value(Forms[form], r);
 
         Assert.Equal(1, field.TailEnergy(ions.CountBySpecies, ions.Box) / Tail(U), 1e-9);
@@ -74,7 +103,11 @@ public class PairPotentialTests
     public void With_shift_and_tail_the_virial_is_the_slope_of_the_energy_that_volume_moves_feel()
     {
         Configuration ions = Systems.Gas(Box.Orthorhombic(new Vec3(14, 14, 14)), 60, 2.2);
-        using var solver = new Hamiltonian(ions, Systems.Field(ions, Everywhere(Forms[0], 5) with { Shift = true, TailCorrection = true }), new SolverPlan { Method = CoulombMethod.None });
+        using var solver = new Hamiltonian(
+            ions,
+            Systems.Field(ions, Everywhere(Forms[0], 5) with { Shift = true, TailCorrection = true }),
+            new SolverPlan { Method = CoulombMethod.None }
+        );
         double Scaled(double factor) => solver.ProposeScaling(new Vec3(factor, factor, factor), solver.Measure()).ShortRange;
         Assert.Equal(-(Scaled(1 + 1e-7) - Scaled(1 - 1e-7)) / 6e-7, solver.PairVirial(), 1e-7);
     }
@@ -118,14 +151,28 @@ public class PairPotentialTests
         Assert.All(Generate.LinearSpaced(333, 1.6, 9.99), r => Assert.Equal(PlainSums.Value(SodiumChloride, r), table.Energy(r), 1e-7));
     }
 
-    /// <summary>Single precision, the gathered leaf and every form. The cutoff reaches the leaf's own images, which follow accepted moves.</summary>
+    /// <summary>
+    /// Single precision, the gathered leaf and every form. The cutoff reaches the leaf's own images, which follow accepted moves.
+    /// </summary>
     [Theory]
     [InlineData(0), InlineData(1), InlineData(2), InlineData(3), InlineData(4)]
     public void A_cellwise_pass_prices_each_form_as_the_plain_sum_does(int form)
     {
         Configuration ions = Systems.RockSalt(new Int3(4, 4, 4), 2.6, 0.3);
-        Interactions interactions = new() { Cutoff = 11.5, Shift = true, Pairs = [new(0, 1, Forms[form]), new(1, 1, Forms[0])] };
-        using var solver = new Hamiltonian(ions, Systems.Field(ions, interactions), Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), form % 2, 4) with { IsSingle = true });
+        Interactions interactions = new()
+        {
+            Cutoff = 11.5,
+            Shift = true,
+            Pairs = [new(0, 1, Forms[form]), new(1, 1, Forms[0])],
+        };
+        using var solver = new Hamiltonian(
+            ions,
+            Systems.Field(ions, interactions),
+            Systems.Tree(CoulombMethod.Cellwise, new Int3(2, 2, 2), form % 2, 4) with
+            {
+                IsSingle = true,
+            }
+        );
         var random = new Random(2);
         double before = PlainSums.Pairs(ions, interactions);
         int priced = 0;
@@ -133,7 +180,8 @@ public class PairPotentialTests
         while (solver.StepsLeftInPass > 0)
         {
             Change move = Systems.Displace(ions, solver.NextInPass(random.NextDouble()), random.Within(0.2));
-            if (solver.Propose(move) is not { IsForbidden: false } change) continue;
+            if (solver.Propose(move) is not { IsForbidden: false } change)
+                continue;
             solver.Accept(move);
             double after = PlainSums.Pairs(ions, interactions);
             Assert.Equal(after - before, change.ShortRange, 1e-5);
@@ -142,11 +190,20 @@ public class PairPotentialTests
         Assert.InRange(priced, 25, 40);
     }
 
-    private static Interactions Everywhere(PairForm form, double cutoff) => new() { Cutoff = cutoff, Pairs = [new(0, 0, form), new(0, 1, form), new(1, 1, form)] };
+    private static Interactions Everywhere(PairForm form, double cutoff) =>
+        new() { Cutoff = cutoff, Pairs = [new(0, 0, form), new(0, 1, form), new(1, 1, form)] };
 
     private static Hamiltonian Dimer(PairForm form, double chargeProduct, double apart)
     {
-        var ions = new Configuration(Box.Orthorhombic(new Vec3(20, 20, 20)), 2, [new(new(0.25, 0.5, 0.5), 1, 0), new(new(0.25 + apart / 20, 0.5, 0.5), chargeProduct, 1)]);
-        return new Hamiltonian(ions, Systems.Field(ions, new Interactions { Cutoff = 8, Pairs = [new(0, 1, form)] }), Systems.Tree(CoulombMethod.Local, new Int3(2, 2, 2), 2, 6));
+        var ions = new Configuration(
+            Box.Orthorhombic(new Vec3(20, 20, 20)),
+            2,
+            [new(new(0.25, 0.5, 0.5), 1, 0), new(new(0.25 + apart / 20, 0.5, 0.5), chargeProduct, 1)]
+        );
+        return new Hamiltonian(
+            ions,
+            Systems.Field(ions, new Interactions { Cutoff = 8, Pairs = [new(0, 1, form)] }),
+            Systems.Tree(CoulombMethod.Local, new Int3(2, 2, 2), 2, 6)
+        );
     }
 }

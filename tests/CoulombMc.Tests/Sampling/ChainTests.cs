@@ -15,7 +15,10 @@ public sealed class ChainTests
     {
         Job job = IdealGas(14, 40, 40).For(200, 200) with
         {
-            Interactions = new Interactions { Pairs = [new(0, 0, new HardSphere(3)), new(0, 1, new HardSphere(2.2)), new(1, 1, new HardSphere(1.4))] },
+            Interactions = new Interactions
+            {
+                Pairs = [new(0, 0, new HardSphere(3)), new(0, 1, new HardSphere(2.2)), new(1, 1, new HardSphere(1.4))],
+            },
         };
         using Chain chain = Chain.Start(job, Seed, 0);
         chain.Advance(chain.EquilibrationSteps);
@@ -41,7 +44,10 @@ public sealed class ChainTests
     public void No_move_changes_a_frozen_ion(string method)
     {
         Job salt = MixedSalt(Enum.Parse<CoulombMethod>(method));
-        Job job = salt.For(0, 15) with { System = salt.System with { Frozen = [new FrozenRegion([Na, Cl, K, Vacancy], default, new Vec3(99, 99, 9))] } };
+        Job job = salt.For(0, 15) with
+        {
+            System = salt.System with { Frozen = [new FrozenRegion([Na, Cl, K, Vacancy], default, new Vec3(99, 99, 9))] },
+        };
         using Chain chain = Chain.Start(job, Seed, 0);
         Ion[] start = chain.Ions.Slots.ToArray();
         chain.Advance(long.MaxValue);
@@ -68,7 +74,14 @@ public sealed class ChainTests
     public void Annealing_moves_the_temperature_geometrically_and_ends_before_production()
     {
         Job gas = IdealGas(10, 5).For(40, 10);
-        using Chain chain = Chain.Start(gas with { Ensemble = gas.Ensemble with { Annealing = new Annealing(4 * Temperature) } }, Seed, 0);
+        using Chain chain = Chain.Start(
+            gas with
+            {
+                Ensemble = gas.Ensemble with { Annealing = new Annealing(4 * Temperature) },
+            },
+            Seed,
+            0
+        );
         foreach (double expected in (double[])[4, 2, 1, 1, 1])
         {
             Assert.Equal(expected * Temperature, chain.Temperature, 1e-9);
@@ -79,7 +92,9 @@ public sealed class ChainTests
     [Fact]
     public void Frames_are_due_in_production_and_on_the_named_chains_only()
     {
-        Job job = IdealGas(10, 5).Observing(new ObservableSettings { Trajectory = new TrajectorySettings(Length.Sweeps(4), TrajectoryFormat.Xyz, [1]) }).For(5, 12);
+        Job job = IdealGas(10, 5)
+            .Observing(new ObservableSettings { Trajectory = new TrajectorySettings(Length.Sweeps(4), TrajectoryFormat.Xyz, [1]) })
+            .For(5, 12);
         Assert.Empty(FrameSteps(0));
         Assert.Equal([45, 65, 85], FrameSteps(1));
 
@@ -87,14 +102,19 @@ public sealed class ChainTests
         {
             using Chain chain = Chain.Start(job, Seed, index);
             while (chain.Advance(7) > 0)
-                if (chain.IsFrameDue) yield return chain.Steps;
+                if (chain.IsFrameDue)
+                    yield return chain.Steps;
         }
     }
 
     [Fact]
     public void A_box_that_fills_gets_a_new_solver_and_keeps_its_tolerance()
     {
-        using Chain chain = Chain.Start(Electrolyte(60, 0).Using(CoulombMethod.Local).Moving(new ExchangeSettings([Na, Cl], 3e-6)).For(0, 8, stepsPerSweep: 1000), Seed, 0);
+        using Chain chain = Chain.Start(
+            Electrolyte(60, 0).Using(CoulombMethod.Local).Moving(new ExchangeSettings([Na, Cl], 3e-6)).For(0, 8, stepsPerSweep: 1000),
+            Seed,
+            0
+        );
         chain.Advance(long.MaxValue);
         Assert.InRange(chain.Ions.Count, 600, 1500);
         Assert.Contains(chain.TakeNotes(), note => note.Contains("outgrown", StringComparison.Ordinal));
@@ -104,11 +124,16 @@ public sealed class ChainTests
     [Fact]
     public void A_small_box_that_fluctuates_is_seldom_planned_anew_and_keeps_its_method_in_production()
     {
-        using Chain chain = Chain.Start(Electrolyte(30, 2).AtPressure(20).Moving(new DisplaceSettings([Na, Cl], 5), new VolumeSettings()).For(1000, 15_000), Seed, 0);
+        using Chain chain = Chain.Start(
+            Electrolyte(30, 2).AtPressure(20).Moving(new DisplaceSettings([Na, Cl], 5), new VolumeSettings()).For(1000, 15_000),
+            Seed,
+            0
+        );
         chain.Advance(chain.EquilibrationSteps);
         CoulombMethod method = chain.Plan.Method;
         chain.TakeNotes();
-        while (chain.Advance(100) > 0) Assert.Equal(method, chain.Plan.Method);
+        while (chain.Advance(100) > 0)
+            Assert.Equal(method, chain.Plan.Method);
         Assert.InRange(chain.TakeNotes().Count(note => note.Contains("outgrown", StringComparison.Ordinal)), 0, 4);
     }
 
@@ -118,7 +143,10 @@ public sealed class ChainTests
     [InlineData("Cellwise")]
     public void Steps_allocate_nothing(string method)
     {
-        Job job = MixedSalt(Enum.Parse<CoulombMethod>(method)).AtPressure(null).Moving(new DisplaceSettings([Na, Cl, K], 0.5)).For(0, 3, stepsPerSweep: 4000);
+        Job job = MixedSalt(Enum.Parse<CoulombMethod>(method))
+            .AtPressure(null)
+            .Moving(new DisplaceSettings([Na, Cl, K], 0.5))
+            .For(0, 3, stepsPerSweep: 4000);
         using Chain chain = Chain.Start(job, Seed, 0);
         chain.Advance(8100);
         long before = GC.GetAllocatedBytesForCurrentThread();
@@ -133,17 +161,38 @@ public sealed class ChainTests
         var exchange = new ExchangeSettings([Na, Cl], 1e-6);
         AssertRefused(salt.Moving(exchange, new ExchangeSettings([Na, Na, Cl], 1)), "move[1].group", "would charge the periodic cell");
         AssertRefused(salt.Moving(new TransmuteSettings(Na, Cl, 0)), "move[0].species", "would charge the periodic cell");
-        AssertRefused(salt.Observing(new ObservableSettings { Widom = new WidomSettings([Cl]) }), "observables.widom.group", "would charge the periodic cell");
+        AssertRefused(
+            salt.Observing(new ObservableSettings { Widom = new WidomSettings([Cl]) }),
+            "observables.widom.group",
+            "would charge the periodic cell"
+        );
         AssertRefused(salt.Moving(new ExchangeSettings([Vacancy], 1)), "move[0].group", "vacancy");
         AssertRefused(salt.Moving(new SwapSettings(Na, Vacancy)), "move[0].species", "no Vac");
         AssertRefused(salt.Moving(new VolumeSettings()), "move[0].kind", "needs ensemble.pressure");
         AssertRefused(salt.AtPressure(1), "ensemble.pressure", "without a volume move");
-        AssertRefused(salt.Moving(exchange, new ExchangeSettings([K, Cl], 1e-6), new TransmuteSettings(Na, K, 0.1)), "move[2]", "no equilibrium");
-        AssertRefused(salt with { Ensemble = salt.Ensemble with { Annealing = new Annealing(2000) } }, "ensemble.anneal", "part of equilibration");
+        AssertRefused(
+            salt.Moving(exchange, new ExchangeSettings([K, Cl], 1e-6), new TransmuteSettings(Na, K, 0.1)),
+            "move[2]",
+            "no equilibrium"
+        );
+        AssertRefused(
+            salt with
+            {
+                Ensemble = salt.Ensemble with { Annealing = new Annealing(2000) },
+            },
+            "ensemble.anneal",
+            "part of equilibration"
+        );
         AssertRefused(Electrolyte(20, 0).Moving(exchange), "run", "steps_per_sweep");
         AssertRefused(salt.For(0, long.MaxValue / 2), "run", "shorten");
 
-        Chain.Start(salt.Moving(exchange, new ExchangeSettings([K, Cl], Math.E * 1e-6), new TransmuteSettings(Na, K, ThermalEnergy)), Seed, 0).Dispose();
+        Chain
+            .Start(
+                salt.Moving(exchange, new ExchangeSettings([K, Cl], Math.E * 1e-6), new TransmuteSettings(Na, K, ThermalEnergy)),
+                Seed,
+                0
+            )
+            .Dispose();
     }
 
     private static void AssertRefused(Job job, string key, string cause)

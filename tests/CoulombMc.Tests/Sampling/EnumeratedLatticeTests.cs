@@ -12,11 +12,15 @@ namespace CoulombMc.Tests.Sampling;
 public sealed class EnumeratedLatticeTests
 {
     private const int SiteCount = 12;
-    private const double Spacing = 3, Permittivity = 60, WellDepth = 0.03;
+    private const double Spacing = 3,
+        Permittivity = 60,
+        WellDepth = 0.03;
     private static readonly Int3 Cells = new(2, 2, 3);
     private static readonly Vec3 Edges = Spacing * Cells.ToVec3();
 
-    /// <summary>The Coulomb energy of unit charges on two sites with all their images, and how many of those images are nearest neighbours.</summary>
+    /// <summary>
+    /// The Coulomb energy of unit charges on two sites with all their images, and how many of those images are nearest neighbours.
+    /// </summary>
     private static readonly (double Coulomb, int Bonds)[,] Couplings = Couple();
 
     [Theory]
@@ -25,22 +29,38 @@ public sealed class EnumeratedLatticeTests
     [InlineData("Multipole")]
     public void Swaps_of_unlike_charges_give_the_canonical_averages(string method)
     {
-        Job job = Lattice(new("P", 1), new("M", -1), 0.5).Using(Enum.Parse<CoulombMethod>(method)).Moving(new SwapSettings(0, 1)).For(20, 3000);
+        Job job = Lattice(new("P", 1), new("M", -1), 0.5)
+            .Using(Enum.Parse<CoulombMethod>(method))
+            .Moving(new SwapSettings(0, 1))
+            .For(20, 3000);
         AssertCanonical(Run(job).States[0], States(6).Select(state => CoulombEnergy(state, 1, -1)));
     }
 
     [Fact]
     public void Replica_exchange_gives_the_canonical_averages_on_every_rung()
     {
-        Job job = Lattice(new("P", 1), new("M", -1), 0.5).Using(CoulombMethod.Ewald).Moving(new SwapSettings(0, 1)).OnLadder(400, 600, 1000, 2000).For(20, 4000);
+        Job job = Lattice(new("P", 1), new("M", -1), 0.5)
+            .Using(CoulombMethod.Ewald)
+            .Moving(new SwapSettings(0, 1))
+            .OnLadder(400, 600, 1000, 2000)
+            .For(20, 4000);
         Summary summary = Run(job with { Ensemble = job.Ensemble with { ExchangeEvery = Length.Steps(6) } });
         double[] energies = [.. States(6).Select(state => CoulombEnergy(state, 1, -1))];
-        foreach (StateSummary state in summary.States) AssertCanonical(state, energies);
+        foreach (StateSummary state in summary.States)
+            AssertCanonical(state, energies);
 
         foreach ((StateSummary cold, StateSummary hot) in summary.States.Zip(summary.States.Skip(1)))
         {
             double betaGap = (1 / cold.Temperature - 1 / hot.Temperature) / Constants.Boltzmann;
-            double rate = Average(energies, cold.Temperature, [.. energies.Select(low => Average(energies, hot.Temperature, [.. energies.Select(high => Math.Min(1, Math.Exp(betaGap * (low - high))))]))]);
+            double rate = Average(
+                energies,
+                cold.Temperature,
+                [
+                    .. energies.Select(low =>
+                        Average(energies, hot.Temperature, [.. energies.Select(high => Math.Min(1, Math.Exp(betaGap * (low - high))))])
+                    ),
+                ]
+            );
             Assert.Equal(rate, cold.ExchangeRate!.Value, 0.05);
         }
         Assert.Null(summary.States[^1].ExchangeRate);
@@ -51,7 +71,10 @@ public sealed class EnumeratedLatticeTests
     public void Swaps_with_vacancies_give_the_averages_of_a_lattice_gas()
     {
         Job lattice = Lattice(new("P", 2), new("Vac", 0, IsVacancy: true), 2 / 3.0);
-        Job job = lattice.Using(CoulombMethod.Ewald).Moving(new SwapSettings(0, 1)).For(20, 10_000) with { System = lattice.System with { HasNeutralizingBackground = true } };
+        Job job = lattice.Using(CoulombMethod.Ewald).Moving(new SwapSettings(0, 1)).For(20, 10_000) with
+        {
+            System = lattice.System with { HasNeutralizingBackground = true },
+        };
         AssertCanonical(Run(job).States[0], States(8).Select(state => CoulombEnergy(state, 2, 0)));
     }
 
@@ -62,10 +85,17 @@ public sealed class EnumeratedLatticeTests
         const double Difference = 0.05;
         Job job = Lattice(new("A", 0), new("B", 0), 0).Moving(new TransmuteSettings(0, 1, Difference)).For(20, 20_000) with
         {
-            Interactions = new Interactions { Cutoff = 1.2 * Spacing, Pairs = [new PairSettings(0, 1, new LennardJones(WellDepth, Spacing / Math.Pow(2, 1 / 6.0)))] },
+            Interactions = new Interactions
+            {
+                Cutoff = 1.2 * Spacing,
+                Pairs = [new PairSettings(0, 1, new LennardJones(WellDepth, Spacing / Math.Pow(2, 1 / 6.0)))],
+            },
         };
         int[] states = [.. Enumerable.Range(0, 1 << SiteCount)];
-        double[] energies = [.. states.Select(state => SumOverPairs((i, j) => Has(state, i) != Has(state, j) ? -WellDepth * Couplings[i, j].Bonds : 0))];
+        double[] energies =
+        [
+            .. states.Select(state => SumOverPairs((i, j) => Has(state, i) != Has(state, j) ? -WellDepth * Couplings[i, j].Bonds : 0)),
+        ];
         double[] counts = [.. states.Select(state => (double)BitOperations.PopCount((uint)state))];
         double[] potentials = [.. energies.Zip(counts, (energy, count) => energy - Difference * count)];
 
@@ -74,17 +104,22 @@ public sealed class EnumeratedLatticeTests
         AssertAgrees(Average(potentials, Temperature, counts), result["count_B"], 0.02);
     }
 
-    private static Job Lattice(Species first, Species second, double shareOfSecond) => IdealGas(1, 0, 0) with
-    {
-        System = new SystemSettings(new LatticeSource("sc", [0], Spacing, Cells)) { Substitutions = [new Substitution(0, 1, shareOfSecond)] },
-        Species = [first, second],
-        Interactions = new Interactions { RelativePermittivity = Permittivity },
-    };
+    private static Job Lattice(Species first, Species second, double shareOfSecond) =>
+        IdealGas(1, 0, 0) with
+        {
+            System = new SystemSettings(new LatticeSource("sc", [0], Spacing, Cells))
+            {
+                Substitutions = [new Substitution(0, 1, shareOfSecond)],
+            },
+            Species = [first, second],
+            Interactions = new Interactions { RelativePermittivity = Permittivity },
+        };
 
     private static void AssertCanonical(StateSummary state, IEnumerable<double> ofEachState)
     {
         double[] energies = [.. ofEachState];
-        double mean = Average(energies, state.Temperature, energies), variance = Average(energies, state.Temperature, [.. energies.Select(energy => Math.Pow(energy - mean, 2))]);
+        double mean = Average(energies, state.Temperature, energies),
+            variance = Average(energies, state.Temperature, [.. energies.Select(energy => Math.Pow(energy - mean, 2))]);
         double heatCapacity = variance / (Constants.Boltzmann * state.Temperature * state.Temperature);
         AssertAgrees(mean, state["energy"], 0.05 * Math.Sqrt(variance));
         AssertAgrees(heatCapacity, state["heat_capacity"], 0.1 * heatCapacity);
@@ -97,14 +132,16 @@ public sealed class EnumeratedLatticeTests
     }
 
     /// <summary>Each state has a bit set for each site of the second species.</summary>
-    private static IEnumerable<int> States(int countOfSecond) => Enumerable.Range(0, 1 << SiteCount).Where(state => BitOperations.PopCount((uint)state) == countOfSecond);
+    private static IEnumerable<int> States(int countOfSecond) =>
+        Enumerable.Range(0, 1 << SiteCount).Where(state => BitOperations.PopCount((uint)state) == countOfSecond);
 
     private static bool Has(int state, int site) => (state >> site & 1) == 1;
 
     private static double CoulombEnergy(int state, double first, double second) =>
         SumOverPairs((i, j) => (Has(state, i) ? second : first) * (Has(state, j) ? second : first) * Couplings[i, j].Coulomb);
 
-    private static double SumOverPairs(Func<int, int, double> energy) => Enumerable.Range(0, SiteCount * SiteCount).Sum(pair => energy(pair / SiteCount, pair % SiteCount)) / 2;
+    private static double SumOverPairs(Func<int, int, double> energy) =>
+        Enumerable.Range(0, SiteCount * SiteCount).Sum(pair => energy(pair / SiteCount, pair % SiteCount)) / 2;
 
     private static (double, int)[,] Couple()
     {
@@ -120,8 +157,16 @@ public sealed class EnumeratedLatticeTests
                 double distance = (gap + image.ToVec3().Times(Edges)).Length;
                 Vec3 wave = Math.Tau * image.ToVec3().Over(Edges);
                 sum += distance > 0 ? SpecialFunctions.Erfc(Alpha * distance) / distance : -2 * Alpha / Math.Sqrt(Math.PI);
-                if (image != default) sum += 4 * Math.PI / volume * Math.Exp(-wave.LengthSquared / (4 * Alpha * Alpha)) / wave.LengthSquared * Math.Cos(wave.Dot(gap));
-                if (distance == Spacing) bonds++;
+                if (image != default)
+                    sum +=
+                        4
+                        * Math.PI
+                        / volume
+                        * Math.Exp(-wave.LengthSquared / (4 * Alpha * Alpha))
+                        / wave.LengthSquared
+                        * Math.Cos(wave.Dot(gap));
+                if (distance == Spacing)
+                    bonds++;
             }
             couplings[pair / SiteCount, pair % SiteCount] = (Constants.Coulomb / Permittivity * sum, bonds);
         }

@@ -9,14 +9,18 @@ namespace CoulombMc.Tests.Sampling;
 /// <summary>Each ensemble against the ideal gas, with so few particles that N and N + 1 cannot be confused.</summary>
 public sealed class IdealSystemTests
 {
-    private const double Bar = 100, VolumePerParticle = ThermalEnergy * Constants.BarPerEnergyDensity / Bar;
+    private const double Bar = 100,
+        VolumePerParticle = ThermalEnergy * Constants.BarPerEnergyDensity / Bar;
 
     [Theory]
     [InlineData("Isotropic")]
     [InlineData("Z")]
     public void At_constant_pressure_the_volume_is_N_plus_one_times_kT_over_P(string axes)
     {
-        Job job = IdealGas(20, 4).AtPressure(Bar).Moving(new VolumeSettings(Enum.Parse<VolumeAxes>(axes)) { Weight = 9 }, new DisplaceSettings([0], 3)).For(200, 12_000);
+        Job job = IdealGas(20, 4)
+            .AtPressure(Bar)
+            .Moving(new VolumeSettings(Enum.Parse<VolumeAxes>(axes)) { Weight = 9 }, new DisplaceSettings([0], 3))
+            .For(200, 12_000);
         StateSummary state = Run(job).States[0];
         AssertAgrees(5 * VolumePerParticle, state["volume"], 0.06 * VolumePerParticle);
         AssertAgrees(5 * ThermalEnergy, state["enthalpy"], 0.06 * ThermalEnergy);
@@ -45,7 +49,9 @@ public sealed class IdealSystemTests
     public void Vacancies_and_frozen_ions_count_in_neither_the_volume_nor_the_pressure()
     {
         Job gas = IdealGas(20, 4, 3, 5);
-        Job job = gas.AtPressure(Bar).Moving(new DisplaceSettings([0, 1], 3), new SwapSettings(0, 2), new VolumeSettings { Weight = 2 }).For(200, 10_000) with
+        Job job = gas.AtPressure(Bar)
+            .Moving(new DisplaceSettings([0, 1], 3), new SwapSettings(0, 2), new VolumeSettings { Weight = 2 })
+            .For(200, 10_000) with
         {
             Species = [gas.Species[0], gas.Species[1], new Species("Vac", 0, IsVacancy: true)],
             System = gas.System with { Frozen = [new FrozenRegion([1], default, new Vec3(20, 20, 20))] },
@@ -64,10 +70,13 @@ public sealed class IdealSystemTests
     public void An_empty_box_fills_with_groups_as_the_grand_partition_function_says(int first, int second, double scaledActivity)
     {
         int[] group = [.. Enumerable.Repeat(0, first), .. Enumerable.Repeat(1, second)];
-        double Weight(int groups) => Math.Pow(scaledActivity, groups) / SpecialFunctions.Factorial(first * groups) / SpecialFunctions.Factorial(second * groups);
+        double Weight(int groups) =>
+            Math.Pow(scaledActivity, groups) / SpecialFunctions.Factorial(first * groups) / SpecialFunctions.Factorial(second * groups);
         double expected = Enumerable.Range(0, 40).Sum(groups => groups * Weight(groups)) / Enumerable.Range(0, 40).Sum(Weight);
 
-        Job job = IdealGas(30, 0, 0).Moving(new DisplaceSettings([0, 1], 1), new ExchangeSettings(group, scaledActivity / Math.Pow(27_000, group.Length))).For(10, 20_000, stepsPerSweep: 10);
+        Job job = IdealGas(30, 0, 0)
+            .Moving(new DisplaceSettings([0, 1], 1), new ExchangeSettings(group, scaledActivity / Math.Pow(27_000, group.Length)))
+            .For(10, 20_000, stepsPerSweep: 10);
         StateSummary state = Run(job).States[0];
         AssertAgrees(expected, state["count_A"], 0.03);
         Assert.Equal(second * state["count_A"].Mean, state["count_B"].Mean, 1e-9);
@@ -77,10 +86,13 @@ public sealed class IdealSystemTests
     public void An_ideal_mixture_has_the_composition_and_heat_capacity_of_two_levels_on_every_rung()
     {
         const double Difference = 0.07;
-        Summary summary = Run(IdealGas(20, 10, 0).Moving(new TransmuteSettings(0, 1, Difference)).OnLadder(400, 1000, 3000).For(10, 20_000));
+        Summary summary = Run(
+            IdealGas(20, 10, 0).Moving(new TransmuteSettings(0, 1, Difference)).OnLadder(400, 1000, 3000).For(10, 20_000)
+        );
         foreach (StateSummary state in summary.States)
         {
-            double gap = Difference / (Constants.Boltzmann * state.Temperature), share = 1 / (1 + Math.Exp(-gap));
+            double gap = Difference / (Constants.Boltzmann * state.Temperature),
+                share = 1 / (1 + Math.Exp(-gap));
             AssertAgrees(10 * share, state["count_B"], 0.02);
             AssertAgrees(10 * Constants.Boltzmann * gap * gap * share * (1 - share), state["heat_capacity"], 0.1 * Constants.Boltzmann);
         }
@@ -98,7 +110,9 @@ public sealed class IdealSystemTests
     [Fact]
     public void Widom_insertion_finds_the_activity_of_a_box_that_is_often_empty()
     {
-        Job job = IdealGas(10, 0).Moving(new ExchangeSettings([0], 1e-3)).Observing(new ObservableSettings { Widom = new WidomSettings([0], 1) { Every = Length.Sweeps(1) } });
+        Job job = IdealGas(10, 0)
+            .Moving(new ExchangeSettings([0], 1e-3))
+            .Observing(new ObservableSettings { Widom = new WidomSettings([0], 1) { Every = Length.Sweeps(1) } });
         AssertAgrees(1e-3, Run(job.For(10, 10_000, stepsPerSweep: 10)).States[0]["widom_activity"], 2e-5);
     }
 
@@ -109,13 +123,16 @@ public sealed class IdealSystemTests
         Assert.False(HasPressure(new DisplaceSettings([0], 1), new SwapSettings(1, 2)));
         Assert.True(HasPressure(new DisplaceSettings([0], 1), new SwapSettings(1, 2), new TransmuteSettings(0, 1, 0)));
 
-        static bool HasPressure(params MoveSettings[] moves) => Run(IdealGas(10, 3, 3, 3).Moving(moves).For(0, 10)).States[0].Observables.Any(observable => observable.Name == "pressure");
+        static bool HasPressure(params MoveSettings[] moves) =>
+            Run(IdealGas(10, 3, 3, 3).Moving(moves).For(0, 10)).States[0].Observables.Any(observable => observable.Name == "pressure");
     }
 
     [Fact]
     public void Widom_insertion_into_an_ideal_gas_costs_nothing()
     {
-        StateSummary state = Run(IdealGas(100, 3, 5).Observing(new ObservableSettings { Widom = new WidomSettings([0, 1, 1]) }).For(0, 100)).States[0];
+        StateSummary state = Run(
+            IdealGas(100, 3, 5).Observing(new ObservableSettings { Widom = new WidomSettings([0, 1, 1]) }).For(0, 100)
+        ).States[0];
         Assert.Equal(0, state["excess_chemical_potential"].Mean, 1e-15);
         Assert.Equal(4 * 6 * 7, state["widom_activity"].Mean * 1e18, 1e-9);
         Assert.Equal(1, state["osmotic_coefficient"].Mean, 1e-12);

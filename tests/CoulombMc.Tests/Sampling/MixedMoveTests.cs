@@ -25,7 +25,8 @@ public sealed class MixedMoveTests(Xunit.Abstractions.ITestOutputHelper output)
 
         using var fresh = new Hamiltonian(chain.Ions.Clone(), ForceField.For(job, chain.Ions), chain.Plan);
         Assert.Equal(fresh.Measure().Total, chain.Energy.Total, job.Electrostatics.Tolerance * ThermalEnergy * chain.Ions.Count);
-        Snapshot rebuilt = new(), kept = chain.Save();
+        Snapshot rebuilt = new(),
+            kept = chain.Save();
         fresh.Save(rebuilt);
         SnapshotArray[] expansions = [.. rebuilt.Arrays.Where(array => array.Unit == "e" && array.Values.Length > 1)];
         Assert.NotEmpty(expansions);
@@ -44,14 +45,23 @@ public sealed class MixedMoveTests(Xunit.Abstractions.ITestOutputHelper output)
     [InlineData("Multipole", 3)]
     public void A_rejected_move_leaves_no_trace(string method, int? levels)
     {
-        using Chain chain = Chain.Start(Unchecked(method, levels, steps: 1000, new VolumeSettings(MaxStep: 0.05) { Weight = 1 }), Seed, 0);
+        using Chain chain = Chain.Start(
+            Unchecked(method, levels, steps: 1000, new VolumeSettings(MaxStep: 0.05) { Weight = 1 }),
+            Seed,
+            0
+        );
         HashSet<string> rejected = [];
         Snapshot before = Copy(chain.Save());
         for (int step = 0; step < 200; step++)
         {
             chain.Advance(1);
             Snapshot after = Copy(chain.Save());
-            string move = after.Arrays.Single(array => array.Name.StartsWith("results/state-0/moves/", StringComparison.Ordinal) && after.Integers(array.Name)[2] > before.Integers(array.Name)[2]).Name;
+            string move = after
+                .Arrays.Single(array =>
+                    array.Name.StartsWith("results/state-0/moves/", StringComparison.Ordinal)
+                    && after.Integers(array.Name)[2] > before.Integers(array.Name)[2]
+                )
+                .Name;
             if (after.Integers(move)[3] == before.Integers(move)[3])
             {
                 AssertSameBits(Physical(before), Physical(after));
@@ -77,7 +87,8 @@ public sealed class MixedMoveTests(Xunit.Abstractions.ITestOutputHelper output)
     {
         var physical = new Snapshot();
         foreach (SnapshotArray array in saved.Arrays)
-            if (!array.Name.StartsWith("results/", StringComparison.Ordinal) && array.Name != "sampling/random_position") physical.Add(array);
+            if (!array.Name.StartsWith("results/", StringComparison.Ordinal) && array.Name != "sampling/random_position")
+                physical.Add(array);
         return physical;
     }
 }

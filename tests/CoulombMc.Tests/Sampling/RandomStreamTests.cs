@@ -9,11 +9,25 @@ public sealed class RandomStreamTests
     public void Philox_gives_the_known_answers_published_with_Random123()
     {
         const ulong Ones = ulong.MaxValue;
-        Assert.Equal((0x16554d9eca36314cUL, 0xdb20fe9d672d0fdcUL, 0xd7e772cee186176bUL, 0x7e68b68aec7ba23bUL), Philox.Block(0, 0, 0, 0, 0, 0));
-        Assert.Equal((0x87b092c3013fe90bUL, 0x438c3c67be8d0224UL, 0x9cc7d7c69cd777b6UL, 0xa09caebf594f0ba0UL), Philox.Block(Ones, Ones, Ones, Ones, Ones, Ones));
+        Assert.Equal(
+            (0x16554d9eca36314cUL, 0xdb20fe9d672d0fdcUL, 0xd7e772cee186176bUL, 0x7e68b68aec7ba23bUL),
+            Philox.Block(0, 0, 0, 0, 0, 0)
+        );
+        Assert.Equal(
+            (0x87b092c3013fe90bUL, 0x438c3c67be8d0224UL, 0x9cc7d7c69cd777b6UL, 0xa09caebf594f0ba0UL),
+            Philox.Block(Ones, Ones, Ones, Ones, Ones, Ones)
+        );
         Assert.Equal(
             (0xa528f45403e61d95UL, 0x38c72dbd566e9788UL, 0xa5a1610e72fd18b5UL, 0x57bd43b5e52b7fe6UL),
-            Philox.Block(0x243f6a8885a308d3, 0x13198a2e03707344, 0xa4093822299f31d0, 0x082efa98ec4e6c89, 0x452821e638d01377, 0xbe5466cf34e90c6c));
+            Philox.Block(
+                0x243f6a8885a308d3,
+                0x13198a2e03707344,
+                0xa4093822299f31d0,
+                0x082efa98ec4e6c89,
+                0x452821e638d01377,
+                0xbe5466cf34e90c6c
+            )
+        );
     }
 
     [Fact]
@@ -21,7 +35,10 @@ public sealed class RandomStreamTests
     {
         var stream = new RandomStream(seed: 7, chain: 3, Purpose.Widom);
         for (ulong block = 0; block < 100; block++)
-            Assert.Equal(Philox.Block(block, 0, 0, 0, 7, 0x3_0000_0005), (stream.NextBits(), stream.NextBits(), stream.NextBits(), stream.NextBits()));
+            Assert.Equal(
+                Philox.Block(block, 0, 0, 0, 7, 0x3_0000_0005),
+                (stream.NextBits(), stream.NextBits(), stream.NextBits(), stream.NextBits())
+            );
     }
 
     [Fact]
@@ -30,10 +47,10 @@ public sealed class RandomStreamTests
         RandomStream[] streams =
         [
             .. from seed in Enumerable.Range(0, 4)
-               from chain in Enumerable.Range(0, 4)
-               from purpose in Enum.GetValues<Purpose>()
-               from branch in Enumerable.Range(0, 2)
-               select new RandomStream(seed, chain, purpose).Seek(branch),
+            from chain in Enumerable.Range(0, 4)
+            from purpose in Enum.GetValues<Purpose>()
+            from branch in Enumerable.Range(0, 2)
+            select new RandomStream(seed, chain, purpose).Seek(branch),
         ];
         ulong[] numbers = [.. streams.SelectMany(stream => Enumerable.Range(0, 2000).Select(_ => stream.NextBits()))];
         Assert.Equal(numbers.Length, numbers.Distinct().Count());

@@ -30,9 +30,22 @@ public sealed class ReproducibilityTests
 
         var random = new Random(1);
         Chain broken = Chain.Start(job, Seed, 0);
-        foreach (long stop in (long[])[0, 1, 300, broken.EquilibrationSteps, broken.EquilibrationSteps + 190, 9 * broken.StepsPerSweep, broken.TotalSteps - 1, broken.TotalSteps])
+        foreach (
+            long stop in (long[])
+                [
+                    0,
+                    1,
+                    300,
+                    broken.EquilibrationSteps,
+                    broken.EquilibrationSteps + 190,
+                    9 * broken.StepsPerSweep,
+                    broken.TotalSteps - 1,
+                    broken.TotalSteps,
+                ]
+        )
         {
-            while (broken.Steps < stop) broken.Advance(Math.Min(stop - broken.Steps, random.Next(1, 60)));
+            while (broken.Steps < stop)
+                broken.Advance(Math.Min(stop - broken.Steps, random.Next(1, 60)));
             broken = Resume(broken, job);
         }
         AssertSameBits(unbroken.Save(), broken.Save());
@@ -61,7 +74,8 @@ public sealed class ReproducibilityTests
     public void Observables_and_threads_do_not_change_the_chain(string method)
     {
         Job job = MixedSalt(Enum.Parse<CoulombMethod>(method)).For(0, 7);
-        using Chain plain = Chain.Start(job, Seed, 0), watched = Chain.Start(job.Observing(Everything with { Widom = null }), Seed, 0, threads: 2);
+        using Chain plain = Chain.Start(job, Seed, 0),
+            watched = Chain.Start(job.Observing(Everything with { Widom = null }), Seed, 0, threads: 2);
         plain.Advance(long.MaxValue);
         watched.Advance(long.MaxValue);
         Assert.Equal(plain.Ions.Slots, watched.Ions.Slots);
@@ -72,16 +86,20 @@ public sealed class ReproducibilityTests
     public void A_ladder_restored_before_or_after_an_exchange_equals_the_unbroken_one()
     {
         Job job = Electrolyte(15, 4).OnLadder(600, 800, 1000).For(25, 100);
-        Chain[] unbroken = StartLadder(), broken = StartLadder();
-        while (!unbroken[0].IsFinished) Advance(unbroken, long.MaxValue);
+        Chain[] unbroken = StartLadder(),
+            broken = StartLadder();
+        while (!unbroken[0].IsFinished)
+            Advance(unbroken, long.MaxValue);
         while (!broken[0].IsFinished)
         {
-            foreach (Chain replica in broken) replica.Advance(57);
+            foreach (Chain replica in broken)
+                replica.Advance(57);
             broken = [.. broken.Select(replica => Resume(replica, job))];
             Advance(broken, 0);
             broken = [.. broken.Select(replica => Resume(replica, job))];
         }
-        foreach ((Chain expected, Chain actual) in unbroken.Zip(broken)) AssertSameBits(expected.Save(), actual.Save());
+        foreach ((Chain expected, Chain actual) in unbroken.Zip(broken))
+            AssertSameBits(expected.Save(), actual.Save());
 
         Chain[] StartLadder() => [.. Enumerable.Range(0, 3).Select(index => Chain.Start(job, Seed, index))];
     }
@@ -96,7 +114,10 @@ public sealed class ReproducibilityTests
         using Chain young = Chain.Start(job, Seed, 0);
         young.Advance(80);
         Snapshot saved = Copy(young.Save());
-        foreach ((string name, int index) in ((string, int)[])[(ResultNames.Steps, 0), ("sampling/timetable", 1), ("sampling/timetable", 2), ("sampling/random_position", 0)])
+        foreach (
+            (string name, int index) in ((string, int)[])
+                [(ResultNames.Steps, 0), ("sampling/timetable", 1), ("sampling/timetable", 2), ("sampling/random_position", 0)]
+        )
             saved.Integers(name)[index] += limit - 480;
         long[] tally = saved.Integers("results/state-0/moves/0-displace");
         (tally[2], tally[3]) = (limit - 400, limit - 400);
@@ -124,7 +145,10 @@ public sealed class ReproducibilityTests
 
         static double FinalEnergy(long seed, int index)
         {
-            Job job = Electrolyte(1, 0) with { System = new SystemSettings(new LatticeSource("rocksalt", [Na, Cl], 10, new CoulombMc.Geometry.Int3(1, 1, 1))) };
+            Job job = Electrolyte(1, 0) with
+            {
+                System = new SystemSettings(new LatticeSource("rocksalt", [Na, Cl], 10, new CoulombMc.Geometry.Int3(1, 1, 1))),
+            };
             using Chain chain = Chain.Start(job.For(0, 3), seed, index);
             chain.Advance(long.MaxValue);
             return chain.Energy.Total;
@@ -135,7 +159,8 @@ public sealed class ReproducibilityTests
 
     private static Chain Resume(Chain chain, Job job)
     {
-        using (chain) return Chain.Restore(job, Seed, chain.Index, Copy(chain.Save()));
+        using (chain)
+            return Chain.Restore(job, Seed, chain.Index, Copy(chain.Save()));
     }
 
     private static Summary Pooled(Chain chain)

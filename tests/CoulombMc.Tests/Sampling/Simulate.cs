@@ -15,7 +15,8 @@ internal static class Simulate
     public static Summary Run(Job job)
     {
         Chain[] replicas = [.. job.Ensemble.Temperatures.Select((_, index) => Chain.Start(job, Seed, index))];
-        while (!replicas[0].IsFinished) Advance(replicas, long.MaxValue);
+        while (!replicas[0].IsFinished)
+            Advance(replicas, long.MaxValue);
         var pool = new Pool();
         foreach (Chain replica in replicas)
         {
@@ -28,15 +29,20 @@ internal static class Simulate
     /// <summary>Advances the replicas of a ladder together, and lets them exchange if they ask to.</summary>
     public static void Advance(Chain[] replicas, long steps)
     {
-        foreach (Chain replica in replicas) replica.Advance(steps);
-        if (!replicas[0].AwaitsExchange) return;
+        foreach (Chain replica in replicas)
+            replica.Advance(steps);
+        if (!replicas[0].AwaitsExchange)
+            return;
         double[] offers = new double[Chain.OfferLength * replicas.Length];
-        foreach (Chain replica in replicas) replica.WriteOffer(offers.AsSpan(Chain.OfferLength * replica.Index));
-        foreach (Chain replica in replicas) replica.Exchange(offers);
+        foreach (Chain replica in replicas)
+            replica.WriteOffer(offers.AsSpan(Chain.OfferLength * replica.Index));
+        foreach (Chain replica in replicas)
+            replica.Exchange(offers);
     }
 
     /// <summary>
-    /// Asserts agreement within four standard errors (the suite makes some hundred such comparisons), and an error small enough for that to mean something.
+    /// Asserts agreement within four standard errors (the suite makes some hundred such comparisons), and an error small enough for
+    /// that to mean something.
     /// </summary>
     public static void AssertAgrees(double expected, Estimate actual, double largestError, double expectedError = 0)
     {
@@ -56,7 +62,8 @@ internal static class Simulate
     public static Snapshot Copy(Snapshot snapshot)
     {
         var copy = new Snapshot();
-        foreach (SnapshotArray array in snapshot.Arrays) copy.Add(array with { Values = (Array)array.Values.Clone() });
+        foreach (SnapshotArray array in snapshot.Arrays)
+            copy.Add(array with { Values = (Array)array.Values.Clone() });
         return copy;
     }
 

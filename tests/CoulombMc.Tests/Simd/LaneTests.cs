@@ -25,15 +25,19 @@ public unsafe class LaneTests
         Check<Lanes128<float>>(4e-7);
     }
 
-    private static void Check<TLanes>(double accuracy) where TLanes : unmanaged, ILanes<TLanes>
+    private static void Check<TLanes>(double accuracy)
+        where TLanes : unmanaged, ILanes<TLanes>
     {
         var random = new Random(1);
-        TLanes* table = stackalloc TLanes[3], packed = stackalloc TLanes[2];
+        TLanes* table = stackalloc TLanes[3],
+            packed = stackalloc TLanes[2];
         for (int round = 0; round < 200; round++)
         {
-            TLanes x = default, indices = default;
+            TLanes x = default,
+                indices = default;
             int[] chosen = [.. Enumerable.Range(0, TLanes.Count).Select(_ => random.Next(3 * TLanes.Count))];
-            for (int i = 0; i < 3 * TLanes.Count; i++) LaneMath.Write(table, i, i + 0.5);
+            for (int i = 0; i < 3 * TLanes.Count; i++)
+                LaneMath.Write(table, i, i + 0.5);
             for (int lane = 0; lane < TLanes.Count; lane++)
             {
                 LaneMath.Write(&x, lane, 90 * random.NextDouble() + 1e-4);
@@ -45,24 +49,36 @@ public unsafe class LaneTests
             AssertRelative(values.Select(value => Math.Pow(2, -value)), LaneMath.Exp2(default(TLanes) - x), accuracy);
             Assert.Equal(values.Select(value => value < 45 ? value : 0), Numbers(TLanes.WhereLess(x, TLanes.Of(45), x)));
             Assert.Equal(1, TLanes.Sum(x) / values.Sum(), accuracy);
-            Assert.Equal(chosen.Select(index => index + 0.5),
-                Numbers(TLanes.LookupPart(table[0], indices, 0) + TLanes.LookupPart(table[1], indices, 1) + TLanes.LookupPart(table[2], indices, 2)));
+            Assert.Equal(
+                chosen.Select(index => index + 0.5),
+                Numbers(
+                    TLanes.LookupPart(table[0], indices, 0)
+                        + TLanes.LookupPart(table[1], indices, 1)
+                        + TLanes.LookupPart(table[2], indices, 2)
+                )
+            );
 
             int filled = random.Next(TLanes.Count);
             uint small = TLanes.LanesWhereLess(x, TLanes.Of(45));
             packed[0] = table[0];
             TLanes.Append(packed, packed + 1, filled, x, small);
-            Assert.Equal([.. Numbers(table[0])[..filled], .. values.Where(value => value < 45)], Numbers(packed[0]).Concat(Numbers(packed[1])).Take(filled + BitOperations.PopCount(small)));
+            Assert.Equal(
+                [.. Numbers(table[0])[..filled], .. values.Where(value => value < 45)],
+                Numbers(packed[0]).Concat(Numbers(packed[1])).Take(filled + BitOperations.PopCount(small))
+            );
         }
     }
 
-    private static double[] Numbers<TLanes>(TLanes lanes) where TLanes : unmanaged, ILanes<TLanes>
+    private static double[] Numbers<TLanes>(TLanes lanes)
+        where TLanes : unmanaged, ILanes<TLanes>
     {
         double[] numbers = new double[TLanes.Count];
-        for (int lane = 0; lane < numbers.Length; lane++) numbers[lane] = LaneMath.Read(&lanes, lane);
+        for (int lane = 0; lane < numbers.Length; lane++)
+            numbers[lane] = LaneMath.Read(&lanes, lane);
         return numbers;
     }
 
-    private static void AssertRelative<TLanes>(IEnumerable<double> expected, TLanes actual, double accuracy) where TLanes : unmanaged, ILanes<TLanes> =>
+    private static void AssertRelative<TLanes>(IEnumerable<double> expected, TLanes actual, double accuracy)
+        where TLanes : unmanaged, ILanes<TLanes> =>
         Assert.All(expected.Zip(Numbers(actual)), pair => Assert.Equal(1, pair.Second / pair.First, accuracy));
 }

@@ -14,7 +14,11 @@ public sealed class VectorWidthTests
         string? allowed = Environment.GetEnvironmentVariable("COULOMBMC_WIDEST_VECTOR");
         Skip.If(allowed is null, "This run uses the processor's full width.");
 
-        int widest = Avx512F.IsSupported ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 0;
+        int widest =
+            Avx512F.IsSupported ? 512
+            : Vector256.IsHardwareAccelerated ? 256
+            : Vector128.IsHardwareAccelerated ? 128
+            : 0;
 
         Assert.InRange(widest, 0, int.Parse(allowed, CultureInfo.InvariantCulture));
     }

@@ -17,15 +17,29 @@ public sealed class StartTests
     [InlineData("sc", new[] { 1, 0, 0 }, 0, 6, 1.0)]
     [InlineData("bcc", new[] { 2, 0, 0 }, 0, 8, 3 / 4.0)]
     [InlineData("fcc", new[] { 4, 0, 0 }, 0, 12, 1 / 2.0)]
-    public void Lattices_have_their_textbook_formula_and_coordination(string kind, int[] perCell, int neighbour, int coordination, double squaredDistance)
+    public void Lattices_have_their_textbook_formula_and_coordination(
+        string kind,
+        int[] perCell,
+        int neighbour,
+        int coordination,
+        double squaredDistance
+    )
     {
-        Job job = IdealGas(1, 0, 0, 0) with { System = new SystemSettings(new LatticeSource(kind, [.. Enumerable.Range(0, Lattices.SpeciesCount(kind))], 2, new Int3(3, 4, 5))) };
+        Job job = IdealGas(1, 0, 0, 0) with
+        {
+            System = new SystemSettings(
+                new LatticeSource(kind, [.. Enumerable.Range(0, Lattices.SpeciesCount(kind))], 2, new Int3(3, 4, 5))
+            ),
+        };
         Configuration ions = Start.Build(job, 1, 0);
         Assert.Equal(new Vec3(6, 8, 10), ions.Box.Lengths);
         Assert.Equal(perCell.Select(count => 60 * count), ions.CountBySpecies.ToArray());
         Assert.Equal(ions.Count, Start.CountIons(job));
 
-        var nearest = Enumerable.Range(1, ions.Count - 1).GroupBy(id => Math.Round(Math.Pow(Distance(ions, 0, id) / 2, 2), 9)).MinBy(shell => shell.Key)!;
+        var nearest = Enumerable
+            .Range(1, ions.Count - 1)
+            .GroupBy(id => Math.Round(Math.Pow(Distance(ions, 0, id) / 2, 2), 9))
+            .MinBy(shell => shell.Key)!;
         Assert.Equal(squaredDistance, nearest.Key);
         Assert.Equal(Enumerable.Repeat(neighbour, coordination), nearest.Select(id => ions[id].Species));
     }
@@ -36,14 +50,25 @@ public sealed class StartTests
         var box = new Box(new Vec3(4, 0, 0), new Vec3(1, 5, 0), new Vec3(0, 2, 6), origin: new Vec3(-1, -1, -1));
         Ion[] cell = [new(new Vec3(0.1, 0.2, 0.3), 0.4, 0), new(new Vec3(0.9, 0, 0.5), -0.4, 1)];
         var source = new StructureSource(_ => new Configuration(box, 2, [.. cell]));
-        Configuration ions = Start.Build(IdealGas(1, 0, 0) with { System = new SystemSettings(source) { Repeat = new Int3(2, 1, 2) } }, 1, 0);
+        Configuration ions = Start.Build(
+            IdealGas(1, 0, 0) with
+            {
+                System = new SystemSettings(source) { Repeat = new Int3(2, 1, 2) },
+            },
+            1,
+            0
+        );
 
         Vec3[] shifts = [default, box.C, box.A, box.A + box.C];
         Assert.Equal(8, ions.Count);
         for (int id = 0; id < 8; id++)
         {
             Assert.Equal(cell[id % 2].Charge, ions[id].Charge);
-            Assert.Equal(0, (ions.Box.CartesianPoint(ions[id].Position) - box.CartesianPoint(cell[id % 2].Position) - shifts[id / 2]).Length, 1e-12);
+            Assert.Equal(
+                0,
+                (ions.Box.CartesianPoint(ions[id].Position) - box.CartesianPoint(cell[id % 2].Position) - shifts[id / 2]).Length,
+                1e-12
+            );
         }
     }
 
@@ -69,7 +94,8 @@ public sealed class StartTests
     public void Substitution_gives_every_chain_the_same_counts_on_other_sites()
     {
         Job job = MixedSalt(CoulombMethod.Ewald, cells: 5);
-        Configuration first = Start.Build(job, 1, 0), second = Start.Build(job, 1, 1);
+        Configuration first = Start.Build(job, 1, 0),
+            second = Start.Build(job, 1, 1);
         Assert.Equal([380, 475, 95, 50], first.CountBySpecies.ToArray());
         Assert.Equal(first.CountBySpecies, second.CountBySpecies);
         Assert.NotEqual(first.Slots.ToArray(), second.Slots.ToArray());
@@ -83,14 +109,25 @@ public sealed class StartTests
         Assert.DoesNotContain(Build(3.3, 9.9).Slots.ToArray(), ion => ion is { IsFrozen: true, Species: 0 });
         Assert.Equal("system.frozen[0]", Assert.Throws<BadInputException>(() => Build(0.1, 0.9)).Key);
 
-        static Configuration Build(double low, double high) => Start.Build(
-            IdealGas(1, 0, 0) with
-            {
-                System = new SystemSettings(new LatticeSource("rocksalt", [0, 1], 6.6, new Int3(3, 3, 7)))
+        static Configuration Build(double low, double high) =>
+            Start.Build(
+                IdealGas(1, 0, 0) with
                 {
-                    Frozen = [new FrozenRegion([1], new Vec3(double.NegativeInfinity, double.NegativeInfinity, low), new Vec3(double.PositiveInfinity, double.PositiveInfinity, high))],
+                    System = new SystemSettings(new LatticeSource("rocksalt", [0, 1], 6.6, new Int3(3, 3, 7)))
+                    {
+                        Frozen =
+                        [
+                            new FrozenRegion(
+                                [1],
+                                new Vec3(double.NegativeInfinity, double.NegativeInfinity, low),
+                                new Vec3(double.PositiveInfinity, double.PositiveInfinity, high)
+                            ),
+                        ],
+                    },
                 },
-            }, 1, 0);
+                1,
+                0
+            );
     }
 
     private static double Distance(Configuration ions, int first, int second)

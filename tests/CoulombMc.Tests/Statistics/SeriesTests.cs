@@ -42,7 +42,8 @@ public sealed class SeriesTests
         Series[] parts = [Series.Scalar(), Series.Scalar(), Series.Scalar()];
         for (int sample = 1, holder = 0; sample <= 20_000; sample++)
         {
-            if (random.Next(300) == 0) holder = random.Next(parts.Length);
+            if (random.Next(300) == 0)
+                holder = random.Next(parts.Length);
             double value = random.NextDouble();
             whole.Add(18 * sample, value);
             parts[holder].Add(18 * sample, value);

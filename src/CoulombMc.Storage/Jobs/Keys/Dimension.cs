@@ -9,15 +9,24 @@ namespace CoulombMc.Storage.Jobs.Keys;
 internal sealed partial class Dimension((string Spellings, double Factor)[] units, int lengthPower = 0)
 {
     /// <summary>In eV.</summary>
-    public const double KilojoulePerMole = 1e3 / (6.02214076e23 * 1.602176634e-19), KilocaloriePerMole = 4.184 * KilojoulePerMole;
+    public const double KilojoulePerMole = 1e3 / (6.02214076e23 * 1.602176634e-19),
+        KilocaloriePerMole = 4.184 * KilojoulePerMole;
 
     /// <summary>In bar.</summary>
     public const double Atmosphere = 1.01325;
 
     private static readonly (string, double)[] Energies =
     [
-        ("eV", 1), ("meV", 1e-3), ("kJ/mol", KilojoulePerMole), ("kcal/mol", KilocaloriePerMole), ("J/mol", 1e-3 * KilojoulePerMole),
-        ("K", Constants.Boltzmann), ("hartree|Ha", 27.211386245988), ("Ry", 13.605693122994), ("J", 1 / 1.602176634e-19), ("erg", 1 / 1.602176634e-12),
+        ("eV", 1),
+        ("meV", 1e-3),
+        ("kJ/mol", KilojoulePerMole),
+        ("kcal/mol", KilocaloriePerMole),
+        ("J/mol", 1e-3 * KilojoulePerMole),
+        ("K", Constants.Boltzmann),
+        ("hartree|Ha", 27.211386245988),
+        ("Ry", 13.605693122994),
+        ("J", 1 / 1.602176634e-19),
+        ("erg", 1 / 1.602176634e-12),
     ];
 
     /// <summary>A plain number.</summary>
@@ -29,11 +38,29 @@ internal sealed partial class Dimension((string Spellings, double Factor)[] unit
 
     public static Dimension EnergyLength8 { get; } = new(Energies, 8);
 
-    public static Dimension Length { get; } = new([("Å|A|\u212B|ang|angstrom|angstroms|ångström", 1), ("nm", 10), ("pm", 0.01), ("bohr", 0.529177210903), ("cm", 1e8), ("m", 1e10)]);
+    public static Dimension Length { get; } =
+        new([
+            ("Å|A|\u212B|ang|angstrom|angstroms|ångström", 1),
+            ("nm", 10),
+            ("pm", 0.01),
+            ("bohr", 0.529177210903),
+            ("cm", 1e8),
+            ("m", 1e10),
+        ]);
 
     public static Dimension Temperature { get; } = new([("K", 1)]);
 
-    public static Dimension Pressure { get; } = new([("bar", 1), ("kbar", 1e3), ("atm", Atmosphere), ("katm", 1e3 * Atmosphere), ("Pa", 1e-5), ("kPa", 1e-2), ("MPa", 10), ("GPa", 1e4)]);
+    public static Dimension Pressure { get; } =
+        new([
+            ("bar", 1),
+            ("kbar", 1e3),
+            ("atm", Atmosphere),
+            ("katm", 1e3 * Atmosphere),
+            ("Pa", 1e-5),
+            ("kPa", 1e-2),
+            ("MPa", 10),
+            ("GPa", 1e4),
+        ]);
 
     public static Dimension Mass { get; } = new([("Da|u|amu|g/mol", 1)]);
 
@@ -42,27 +69,32 @@ internal sealed partial class Dimension((string Spellings, double Factor)[] unit
     public bool HasUnits => units.Length > 0;
 
     /// <summary>Completes "must be".</summary>
-    public string Expectation => HasUnits
-        ? $"a number in {Name(units[0])}{(lengthPower > 0 ? $" Å^{lengthPower}" : "")}, or a string with a unit ({string.Join(", ", units.Select(Name))}{(lengthPower > 0 ? $"; then a length, as in \"1.5 kJ/mol nm^{lengthPower}\"" : "")})"
-        : "a number";
+    public string Expectation =>
+        HasUnits
+            ? $"a number in {Name(units[0])}{(lengthPower > 0 ? $" Å^{lengthPower}" : "")}, or a string with a unit ({string.Join(", ", units.Select(Name))}{(lengthPower > 0 ? $"; then a length, as in \"1.5 kJ/mol nm^{lengthPower}\"" : "")})"
+            : "a number";
 
     /// <summary>Reads a number with an optional unit, such as "0.3 nm", into the program's units.</summary>
     public bool TryParse(string text, out double value)
     {
         var match = Quantity().Match(text.Trim());
         // In "1,200 K" the comma could be either of two things.
-        if (!Numbers.TryParse(match.Groups["number"].ValueSpan, out value) || text.Contains(',')) return false;
+        if (!Numbers.TryParse(match.Groups["number"].ValueSpan, out value) || text.Contains(','))
+            return false;
         string unit = match.Groups["unit"].Value;
-        if (unit != "") value *= FactorOf(unit) ?? double.NaN;
+        if (unit != "")
+            value *= FactorOf(unit) ?? double.NaN;
         return double.IsFinite(value);
     }
 
     /// <summary>The size of a unit, or null if it is not one of this dimension.</summary>
     public double? FactorOf(string unit)
     {
-        if (lengthPower == 0) return Find(unit);
+        if (lengthPower == 0)
+            return Find(unit);
         var match = TimesLength().Match(unit.Replace("⁶", "6").Replace("⁸", "8"));
-        if (match.Groups["power"].Value != $"{lengthPower}" || Length.Find(match.Groups["length"].Value) is not { } length) return null;
+        if (match.Groups["power"].Value != $"{lengthPower}" || Length.Find(match.Groups["length"].Value) is not { } length)
+            return null;
         return Find(match.Groups["unit"].Value) * Math.Pow(length, lengthPower);
     }
 
@@ -72,8 +104,12 @@ internal sealed partial class Dimension((string Spellings, double Factor)[] unit
     {
         unit = string.Concat(unit.Where(letter => !char.IsWhiteSpace(letter)));
         // Letter case is ignored, except where it tells milli from mega.
-        if (unit is "MeV" or "mPa") return null;
-        return units.Where(known => known.Spellings.Split('|').Contains(unit, StringComparer.OrdinalIgnoreCase)).Select(known => (double?)known.Factor).FirstOrDefault();
+        if (unit is "MeV" or "mPa")
+            return null;
+        return units
+            .Where(known => known.Spellings.Split('|').Contains(unit, StringComparer.OrdinalIgnoreCase))
+            .Select(known => (double?)known.Factor)
+            .FirstOrDefault();
     }
 
     [GeneratedRegex(@"^(?<number>[-+−]?[\d.]+(?:[eEdD][-+]?\d+)?)\s*(?<unit>.*)$")]

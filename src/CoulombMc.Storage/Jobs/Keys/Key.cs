@@ -9,16 +9,20 @@ namespace CoulombMc.Storage.Jobs.Keys;
 internal sealed record ValueKind<T>(Func<Entry, JobContext, T> Read, Func<JsonObject> Schema)
 {
     /// <summary>The same value, converted further.</summary>
-    public ValueKind<TResult> Select<TResult>(Func<T, TResult> convert) => new((entry, context) => convert(Read(entry, context)), Schema);
+    public ValueKind<TResult> Select<TResult>(Func<T, TResult> convert) =>
+        new((entry, context) => convert(Read(entry, context)), Schema);
 
     /// <summary>The same value, with one more condition. The expectation completes "must be".</summary>
-    public ValueKind<T> Where(Func<T, bool> holds, string expectation) => this with
-    {
-        Read = (entry, context) => Read(entry, context) is var value && holds(value) ? value : throw entry.MustBe(expectation),
-    };
+    public ValueKind<T> Where(Func<T, bool> holds, string expectation) =>
+        this with
+        {
+            Read = (entry, context) => Read(entry, context) is var value && holds(value) ? value : throw entry.MustBe(expectation),
+        };
 }
 
-/// <summary>A key of the job file. Its declaration is the one source for the reader, the schema and the suggestions for misspelt keys.</summary>
+/// <summary>
+/// A key of the job file. Its declaration is the one source for the reader, the schema and the suggestions for misspelt keys.
+/// </summary>
 internal abstract class Key(string name, string help)
 {
     public string Name => name;
@@ -48,7 +52,11 @@ internal sealed class LengthKey(string prefix, long least, string help, long? de
     /// <summary>Leaves room to add lengths in 64 bits.</summary>
     private const long Most = 1_000_000_000_000_000_000;
 
-    public Key<long> Sweeps { get; } = new(prefix + "sweeps", Values.Whole(least, Most), help + " In sweeps.") { Default = defaultSweeps is null ? null : $"{defaultSweeps}" };
+    public Key<long> Sweeps { get; } =
+        new(prefix + "sweeps", Values.Whole(least, Most), help + " In sweeps.")
+        {
+            Default = defaultSweeps is null ? null : $"{defaultSweeps}",
+        };
 
     public Key<long> Steps { get; } = new(prefix + "steps", Values.Whole(least, Most), help + " In steps.");
 

@@ -8,8 +8,12 @@ namespace CoulombMc.Storage.Jobs.Keys;
 /// <summary>One table of the job file, read through its declared keys.</summary>
 internal sealed class Section(Entry entry, JobContext context)
 {
-    private readonly OrderedDictionary<string, Entry> _table =
-        entry.Table ?? throw (entry.Items is [{ Table: not null }, ..] ? entry.Error($"{entry.Path} is a single table: write [{entry.Path}]") : entry.MustBe("a table"));
+    private readonly OrderedDictionary<string, Entry> _table = entry.Table
+        ?? throw (
+            entry.Items is [{ Table: not null }, ..]
+                ? entry.Error($"{entry.Path} is a single table: write [{entry.Path}]")
+                : entry.MustBe("a table")
+        );
 
     public Entry Entry => entry;
 
@@ -33,12 +37,15 @@ internal sealed class Section(Entry entry, JobContext context)
         return key.Kind.Read(_table[key.Name], context);
     }
 
-    public T? Optional<T>(Key<T> key) where T : struct => Has(key) ? Get(key) : null;
+    public T? Optional<T>(Key<T> key)
+        where T : struct => Has(key) ? Get(key) : null;
 
     [return: MaybeNull]
-    public T GetOrNull<T>(Key<T> key) where T : class => Has(key) ? Get(key) : null;
+    public T GetOrNull<T>(Key<T> key)
+        where T : class => Has(key) ? Get(key) : null;
 
-    public Length Get(LengthKey key) => OneOf(key.Sweeps, key.Steps) == key.Steps ? Length.Steps(Get(key.Steps)) : Length.Sweeps(Get(key.Sweeps));
+    public Length Get(LengthKey key) =>
+        OneOf(key.Sweeps, key.Steps) == key.Steps ? Length.Steps(Get(key.Steps)) : Length.Sweeps(Get(key.Sweeps));
 
     public Length? Optional(LengthKey key) => Has(key.Sweeps) || Has(key.Steps) ? Get(key) : null;
 
@@ -46,9 +53,12 @@ internal sealed class Section(Entry entry, JobContext context)
     public Key? OneOf(params Key[] keys)
     {
         if (keys.Any(key => Has(key) && EntryOf(key).Origin.IsOverride))
-            foreach (var key in keys.Where(key => Has(key) && !EntryOf(key).Origin.IsOverride)) _table.Remove(key.Name);
+            foreach (var key in keys.Where(key => Has(key) && !EntryOf(key).Origin.IsOverride))
+                _table.Remove(key.Name);
         Key[] given = [.. keys.Where(Has)];
-        return given.Length > 1 ? throw Error(given[1], $"{entry.PathOf(given[0].Name)} and {entry.PathOf(given[1].Name)} exclude each other; keep one") : given.FirstOrDefault();
+        return given.Length > 1
+            ? throw Error(given[1], $"{entry.PathOf(given[0].Name)} and {entry.PathOf(given[1].Name)} exclude each other; keep one")
+            : given.FirstOrDefault();
     }
 
     /// <summary>An error at the key's line, or at the table's if the key is absent.</summary>
@@ -63,7 +73,8 @@ internal sealed class Section(Entry entry, JobContext context)
         string[] names = [.. keys.Select(key => key.Name)];
         foreach (var (name, value) in _table)
         {
-            if (names.Contains(name)) continue;
+            if (names.Contains(name))
+                continue;
             string advice = Wording.Suggest(name, names);
             if (context.HomeOf(name) is { } home && !entry.Path.StartsWith(home.Trim('[', ']'), StringComparison.Ordinal))
                 advice = $"it belongs in {home}" + (Wording.Nearest(name, names) is null ? "" : $", or {advice}");

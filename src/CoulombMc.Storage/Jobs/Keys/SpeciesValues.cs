@@ -13,47 +13,60 @@ internal static class SpeciesValues
 
     private const int LargestGroup = 32;
 
-    public static ValueKind<int> One { get; } = new((entry, context) => IndexOf(Values.Text.Read(entry, context), entry, context), Values.Text.Schema);
+    public static ValueKind<int> One { get; } =
+        new((entry, context) => IndexOf(Values.Text.Read(entry, context), entry, context), Values.Text.Schema);
 
-    public static ValueKind<int> OneOrAny { get; } = One with { Read = (entry, context) => Values.Text.Read(entry, context) == "*" ? Any : One.Read(entry, context) };
+    public static ValueKind<int> OneOrAny { get; } =
+        One with
+        {
+            Read = (entry, context) => Values.Text.Read(entry, context) == "*" ? Any : One.Read(entry, context),
+        };
 
     /// <summary>Distinct species in the order of [species], from a list or a single name. "*" stands for all but vacancies.</summary>
-    public static ValueKind<IReadOnlyList<int>> Set { get; } = new(
-        (entry, context) =>
-        {
-            var named = entry.Items is null ? [OneOrAny.Read(entry, context)] : Values.List(OneOrAny).Read(entry, context);
-            int[] set = [.. named.SelectMany(index => Matching(index, context.Species)).Distinct().Order()];
-            entry.Resolved = TomlText.List(set.Select(index => TomlText.String(context.Species[index].Name)));
-            return set;
-        },
-        () => new JsonObject { ["anyOf"] = new JsonArray(Values.List(One).Schema(), One.Schema()) });
+    public static ValueKind<IReadOnlyList<int>> Set { get; } =
+        new(
+            (entry, context) =>
+            {
+                var named = entry.Items is null ? [OneOrAny.Read(entry, context)] : Values.List(OneOrAny).Read(entry, context);
+                int[] set = [.. named.SelectMany(index => Matching(index, context.Species)).Distinct().Order()];
+                entry.Resolved = TomlText.List(set.Select(index => TomlText.String(context.Species[index].Name)));
+                return set;
+            },
+            () => new JsonObject { ["anyOf"] = new JsonArray(Values.List(One).Schema(), One.Schema()) }
+        );
 
     /// <summary>A table such as <c>{ Na = 1, Cl = 1 }</c>, as a count for every species of the job.</summary>
-    public static ValueKind<IReadOnlyList<int>> Counts { get; } = new(
-        (entry, context) =>
-        {
-            int[] counts = new int[context.Species.Count];
-            foreach (var (name, item, count) in Tables.Named(Values.Count(0)).Read(entry, context))
+    public static ValueKind<IReadOnlyList<int>> Counts { get; } =
+        new(
+            (entry, context) =>
             {
-                int index = IndexOf(name, item, context, resolves: false);
-                counts[index] = counts[index] == 0 ? count : throw item.Error($"{entry.Path} names {Wording.Quote(name)} twice");
-            }
+                int[] counts = new int[context.Species.Count];
+                foreach (var (name, item, count) in Tables.Named(Values.Count(0)).Read(entry, context))
+                {
+                    int index = IndexOf(name, item, context, resolves: false);
+                    counts[index] = counts[index] == 0 ? count : throw item.Error($"{entry.Path} names {Wording.Quote(name)} twice");
+                }
 
-            return counts;
-        },
-        Tables.Named(Values.Count(0)).Schema);
+                return counts;
+            },
+            Tables.Named(Values.Count(0)).Schema
+        );
 
     /// <summary>The same table, as the species of each member of a small group of ions.</summary>
-    public static ValueKind<IReadOnlyList<int>> Group { get; } = Counts with
-    {
-        Read = (entry, context) =>
+    public static ValueKind<IReadOnlyList<int>> Group { get; } =
+        Counts with
         {
-            var counts = Counts.Read(entry, context);
-            if (counts.Sum(count => (long)count) is < 1 or > LargestGroup) throw entry.Error($"{entry.Path} must have between 1 and {LargestGroup} ions");
-            int[] members = [.. counts.SelectMany((count, species) => Enumerable.Repeat(species, count))];
-            return members.Any(species => context.Species[species].IsVacancy) ? throw entry.Error($"{entry.Path} cannot hold a vacancy") : members;
-        },
-    };
+            Read = (entry, context) =>
+            {
+                var counts = Counts.Read(entry, context);
+                if (counts.Sum(count => (long)count) is < 1 or > LargestGroup)
+                    throw entry.Error($"{entry.Path} must have between 1 and {LargestGroup} ions");
+                int[] members = [.. counts.SelectMany((count, species) => Enumerable.Repeat(species, count))];
+                return members.Any(species => context.Species[species].IsVacancy)
+                    ? throw entry.Error($"{entry.Path} cannot hold a vacancy")
+                    : members;
+            },
+        };
 
     public static IEnumerable<int> Matching(int index, IReadOnlyList<Species> species) =>
         index == Any ? Enumerable.Range(0, species.Count).Where(each => !species[each].IsVacancy) : [index];
@@ -61,7 +74,10 @@ internal static class SpeciesValues
     /// <summary>The species of this name, or else the only one that differs from it in letter case alone.</summary>
     public static int? Find(string name, IReadOnlyList<Species> species)
     {
-        int[] alike = [.. Enumerable.Range(0, species.Count).Where(index => species[index].Name.Equals(name, StringComparison.OrdinalIgnoreCase))];
+        int[] alike =
+        [
+            .. Enumerable.Range(0, species.Count).Where(index => species[index].Name.Equals(name, StringComparison.OrdinalIgnoreCase)),
+        ];
         return alike.Length == 1 ? alike[0] : alike.Where(index => species[index].Name == name).Cast<int?>().FirstOrDefault();
     }
 
@@ -72,7 +88,8 @@ internal static class SpeciesValues
     private static int IndexOf(string name, Entry entry, JobContext context, bool resolves = true)
     {
         int index = Find(name, context.Species) ?? throw entry.Error($"{entry.Path}: {Undeclared(name, context.Species)}");
-        if (resolves) entry.Resolved = TomlText.String(context.Species[index].Name);
+        if (resolves)
+            entry.Resolved = TomlText.String(context.Species[index].Name);
         return index;
     }
 }

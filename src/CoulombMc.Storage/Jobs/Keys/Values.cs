@@ -12,101 +12,155 @@ internal static partial class Values
     /// <summary>No quantity of a simulation is larger, and products of a few such numbers stay finite.</summary>
     private const double Largest = 1e50;
 
-    public static ValueKind<bool> Flag { get; } = new(
-        (entry, _) => entry.Value is bool flag ? Resolve(entry, flag, flag ? "true" : "false") : throw entry.MustBe("true or false"),
-        () => new JsonObject { ["type"] = "boolean" });
+    public static ValueKind<bool> Flag { get; } =
+        new(
+            (entry, _) =>
+                entry.Value is bool flag ? Resolve(entry, flag, flag ? "true" : "false") : throw entry.MustBe("true or false"),
+            () => new JsonObject { ["type"] = "boolean" }
+        );
 
-    public static ValueKind<string> Text { get; } = new(
-        (entry, _) => (entry.Value as string ?? entry.BareText) is { } text ? Resolve(entry, text, TomlText.String(text)) : throw entry.MustBe("a string"),
-        () => new JsonObject { ["type"] = "string" });
+    public static ValueKind<string> Text { get; } =
+        new(
+            (entry, _) =>
+                (entry.Value as string ?? entry.BareText) is { } text
+                    ? Resolve(entry, text, TomlText.String(text))
+                    : throw entry.MustBe("a string"),
+            () => new JsonObject { ["type"] = "string" }
+        );
 
     /// <summary>A path, relative to the job file. One given by <c>--set</c> may also be relative to the working folder.</summary>
     public static ValueKind<string> FilePath { get; } = Text with { Read = ReadPath };
 
     /// <summary>Such as "0.5s", "23h30m" or "12:00:00"; a plain number is in seconds.</summary>
-    public static ValueKind<TimeSpan> Duration { get; } = new(
-        (entry, _) => SecondsOf(entry.Value) is double seconds and >= 1e-6 and < 1e10
-            ? Resolve(entry, TimeSpan.FromSeconds(seconds), TomlText.String(seconds.ToString("0.#######", CultureInfo.InvariantCulture) + "s"))
-            : throw entry.MustBe("a positive time such as \"30s\", \"10m\", \"23h30m\" or \"2d\""),
-        () => new JsonObject { ["type"] = new JsonArray("string", "number") });
+    public static ValueKind<TimeSpan> Duration { get; } =
+        new(
+            (entry, _) =>
+                SecondsOf(entry.Value) is double seconds and >= 1e-6 and < 1e10
+                    ? Resolve(
+                        entry,
+                        TimeSpan.FromSeconds(seconds),
+                        TomlText.String(seconds.ToString("0.#######", CultureInfo.InvariantCulture) + "s")
+                    )
+                    : throw entry.MustBe("a positive time such as \"30s\", \"10m\", \"23h30m\" or \"2d\""),
+            () => new JsonObject { ["type"] = new JsonArray("string", "number") }
+        );
 
     /// <summary>Any finite number.</summary>
-    public static ValueKind<double> Real(Dimension dimension) => new(
-        (entry, _) =>
-        {
-            double value = entry.Value switch
+    public static ValueKind<double> Real(Dimension dimension) =>
+        new(
+            (entry, _) =>
             {
-                long whole => whole,
-                double real => real,
-                string text when dimension.TryParse(text, out double converted) => converted,
-                _ => throw entry.MustBe(dimension.Expectation),
-            };
-            return Math.Abs(value) <= Largest ? Resolve(entry, value, Numbers.Exact(value + 0.0)) : throw entry.MustBe($"a finite number{(double.IsFinite(value) ? " of ordinary size" : "")}");
-        },
-        () => new JsonObject { ["type"] = dimension.HasUnits ? new JsonArray("number", "string") : "number" });
+                double value = entry.Value switch
+                {
+                    long whole => whole,
+                    double real => real,
+                    string text when dimension.TryParse(text, out double converted) => converted,
+                    _ => throw entry.MustBe(dimension.Expectation),
+                };
+                return Math.Abs(value) <= Largest
+                    ? Resolve(entry, value, Numbers.Exact(value + 0.0))
+                    : throw entry.MustBe($"a finite number{(double.IsFinite(value) ? " of ordinary size" : "")}");
+            },
+            () => new JsonObject { ["type"] = dimension.HasUnits ? new JsonArray("number", "string") : "number" }
+        );
 
-    public static ValueKind<double> Positive(Dimension dimension) => Bounded(Real(dimension).Where(value => value > 0, "positive"), "exclusiveMinimum", 0);
+    public static ValueKind<double> Positive(Dimension dimension) =>
+        Bounded(Real(dimension).Where(value => value > 0, "positive"), "exclusiveMinimum", 0);
 
-    public static ValueKind<double> NotNegative(Dimension dimension) => Bounded(Real(dimension).Where(value => value >= 0, "zero or positive"), "minimum", 0);
+    public static ValueKind<double> NotNegative(Dimension dimension) =>
+        Bounded(Real(dimension).Where(value => value >= 0, "zero or positive"), "minimum", 0);
 
     public static ValueKind<double> Between(Dimension dimension, double least, double most) =>
-        Bounded(Bounded(Real(dimension).Where(value => value >= least && value <= most, $"between {least} and {most}"), "minimum", least), "maximum", most);
+        Bounded(
+            Bounded(Real(dimension).Where(value => value >= least && value <= most, $"between {least} and {most}"), "minimum", least),
+            "maximum",
+            most
+        );
 
     /// <summary>A whole number, which may be written as a real such as 1e6.</summary>
-    public static ValueKind<long> Whole(long least, long most) => new(
-        (entry, _) =>
-        {
-            long value = entry.Value switch
+    public static ValueKind<long> Whole(long least, long most) =>
+        new(
+            (entry, _) =>
             {
-                long whole => whole,
-                double real when Numbers.TryMakeWhole(real, out long whole) => whole,
-                string text when Numbers.TryParseWhole(text, out long whole) => whole,
-                _ => throw entry.MustBe("a whole number"),
-            };
-            if (value < least || value > most) throw entry.MustBe(most < int.MaxValue ? $"between {least} and {most}" : value < least ? $"at least {least}" : $"at most {most}");
-            return Resolve(entry, value, $"{value}");
-        },
-        () => new JsonObject { ["type"] = "integer", ["minimum"] = least, ["maximum"] = most });
+                long value = entry.Value switch
+                {
+                    long whole => whole,
+                    double real when Numbers.TryMakeWhole(real, out long whole) => whole,
+                    string text when Numbers.TryParseWhole(text, out long whole) => whole,
+                    _ => throw entry.MustBe("a whole number"),
+                };
+                if (value < least || value > most)
+                    throw entry.MustBe(
+                        most < int.MaxValue ? $"between {least} and {most}"
+                        : value < least ? $"at least {least}"
+                        : $"at most {most}"
+                    );
+                return Resolve(entry, value, $"{value}");
+            },
+            () =>
+                new JsonObject
+                {
+                    ["type"] = "integer",
+                    ["minimum"] = least,
+                    ["maximum"] = most,
+                }
+        );
 
     public static ValueKind<int> Count(int least, int most = int.MaxValue) => Whole(least, most).Select(value => (int)value);
 
     /// <summary>One of a few words, in any letter case.</summary>
-    public static ValueKind<T> Choice<T>(params (string Word, T Value)[] choices) => new(
-        (entry, context) =>
-        {
-            string given = Text.Read(entry, context);
-            foreach (var (word, value) in choices)
-                if (Letters(word) == Letters(given)) return Resolve(entry, value, TomlText.String(word));
-            string[] words = [.. choices.Select(choice => choice.Word)];
-            string nearest = Wording.Nearest(given, words) is { } near ? $"; did you mean '{near}'?" : "";
-            throw entry.Error($"{entry.Path} must be {Wording.List(words, "or")}, not {Wording.Quote(given)}{nearest}");
-        },
-        () => new JsonObject { ["enum"] = new JsonArray([.. choices.Select(choice => JsonValue.Create(choice.Word))]) });
+    public static ValueKind<T> Choice<T>(params (string Word, T Value)[] choices) =>
+        new(
+            (entry, context) =>
+            {
+                string given = Text.Read(entry, context);
+                foreach (var (word, value) in choices)
+                    if (Letters(word) == Letters(given))
+                        return Resolve(entry, value, TomlText.String(word));
+                string[] words = [.. choices.Select(choice => choice.Word)];
+                string nearest = Wording.Nearest(given, words) is { } near ? $"; did you mean '{near}'?" : "";
+                throw entry.Error($"{entry.Path} must be {Wording.List(words, "or")}, not {Wording.Quote(given)}{nearest}");
+            },
+            () => new JsonObject { ["enum"] = new JsonArray([.. choices.Select(choice => JsonValue.Create(choice.Word))]) }
+        );
 
     /// <summary>The name of a member of the enum, in lower case.</summary>
-    public static ValueKind<T> Choice<T>() where T : struct, Enum => Choice([.. Enum.GetValues<T>().Select(value => (value.ToString().ToLowerInvariant(), value))]);
+    public static ValueKind<T> Choice<T>()
+        where T : struct, Enum => Choice([.. Enum.GetValues<T>().Select(value => (value.ToString().ToLowerInvariant(), value))]);
 
     /// <summary>A list of exactly this length, or of any length but zero.</summary>
-    public static ValueKind<IReadOnlyList<T>> List<T>(ValueKind<T> item, int? length = null) => new(
-        (entry, context) => entry.Items is { Count: > 0 } items && items.Count == (length ?? items.Count)
-            ? [.. items.Select(each => item.Read(each, context))]
-            : throw entry.MustBe(length is null ? "a list of values in square brackets" : $"a list of {length} values"),
-        () =>
-        {
-            var schema = new JsonObject { ["type"] = "array", ["items"] = item.Schema(), ["minItems"] = length ?? 1 };
-            if (length is not null) schema["maxItems"] = length;
-            return schema;
-        });
+    public static ValueKind<IReadOnlyList<T>> List<T>(ValueKind<T> item, int? length = null) =>
+        new(
+            (entry, context) =>
+                entry.Items is { Count: > 0 } items && items.Count == (length ?? items.Count)
+                    ? [.. items.Select(each => item.Read(each, context))]
+                    : throw entry.MustBe(length is null ? "a list of values in square brackets" : $"a list of {length} values"),
+            () =>
+            {
+                var schema = new JsonObject
+                {
+                    ["type"] = "array",
+                    ["items"] = item.Schema(),
+                    ["minItems"] = length ?? 1,
+                };
+                if (length is not null)
+                    schema["maxItems"] = length;
+                return schema;
+            }
+        );
 
     /// <summary>A value for each of x, y and z, or one for all three.</summary>
-    public static ValueKind<IReadOnlyList<T>> PerAxis<T>(ValueKind<T> item) => new(
-        (entry, context) =>
-        {
-            if (entry.Items is not null) return List(item, 3).Read(entry, context);
-            var value = item.Read(entry, context);
-            return Resolve<IReadOnlyList<T>>(entry, [value, value, value], TomlText.List(Enumerable.Repeat(entry.Resolved!, 3)));
-        },
-        () => new JsonObject { ["anyOf"] = new JsonArray(List(item, 3).Schema(), item.Schema()) });
+    public static ValueKind<IReadOnlyList<T>> PerAxis<T>(ValueKind<T> item) =>
+        new(
+            (entry, context) =>
+            {
+                if (entry.Items is not null)
+                    return List(item, 3).Read(entry, context);
+                var value = item.Read(entry, context);
+                return Resolve<IReadOnlyList<T>>(entry, [value, value, value], TomlText.List(Enumerable.Repeat(entry.Resolved!, 3)));
+            },
+            () => new JsonObject { ["anyOf"] = new JsonArray(List(item, 3).Schema(), item.Schema()) }
+        );
 
     private static T Resolve<T>(Entry entry, T value, string toml)
     {
@@ -114,25 +168,31 @@ internal static partial class Values
         return value;
     }
 
-    private static string Letters(string word) => string.Concat(word.Where(letter => letter is not ('-' or '_' or ' '))).ToLowerInvariant();
+    private static string Letters(string word) =>
+        string.Concat(word.Where(letter => letter is not ('-' or '_' or ' '))).ToLowerInvariant();
 
-    private static ValueKind<double> Bounded(ValueKind<double> kind, string keyword, double bound) => kind with
-    {
-        Schema = () =>
+    private static ValueKind<double> Bounded(ValueKind<double> kind, string keyword, double bound) =>
+        kind with
         {
-            var schema = kind.Schema();
-            schema[keyword] = bound;
-            return schema;
-        },
-    };
+            Schema = () =>
+            {
+                var schema = kind.Schema();
+                schema[keyword] = bound;
+                return schema;
+            },
+        };
 
     private static string ReadPath(Entry entry, JobContext context)
     {
-        string given = Text.Where(text => text != "" && !text.Any(char.IsControl), "a file's name, with / between folders").Read(entry, context);
+        string given = Text.Where(text => text != "" && !text.Any(char.IsControl), "a file's name, with / between folders")
+            .Read(entry, context);
         string path = Path.Combine(Path.GetDirectoryName(context.JobPath) ?? "", given);
-        if (!Exists(path) && Exists(path.Replace('\\', '/'))) path = path.Replace('\\', '/');
-        if (!Exists(path) && entry.Origin.IsOverride && Exists(given)) path = given;
-        if (!Exists(path)) throw entry.Error($"{entry.Path}: there is no file {StructureFile.PathFor(path, 0)} (paths are relative to the job file)");
+        if (!Exists(path) && Exists(path.Replace('\\', '/')))
+            path = path.Replace('\\', '/');
+        if (!Exists(path) && entry.Origin.IsOverride && Exists(given))
+            path = given;
+        if (!Exists(path))
+            throw entry.Error($"{entry.Path}: there is no file {StructureFile.PathFor(path, 0)} (paths are relative to the job file)");
         return Resolve(entry, path, TomlText.String(Path.GetFullPath(path)));
 
         static bool Exists(string path) => File.Exists(StructureFile.PathFor(path, 0));
@@ -140,15 +200,21 @@ internal static partial class Values
 
     private static double? SecondsOf(object value)
     {
-        if (value is not string text) return value as double? ?? value as long?;
+        if (value is not string text)
+            return value as double? ?? value as long?;
         var match = DurationWithUnits().Match(text);
-        if (!match.Success) match = DurationOnClock().Match(text);
+        if (!match.Success)
+            match = DurationOnClock().Match(text);
         return match.Success ? 86400 * Part("d") + 3600 * Part("h") + 60 * Part("m") + Part("s") + 1e-3 * Part("ms") : null;
 
-        double Part(string unit) => match.Groups[unit].Captures.Sum(capture => Numbers.TryParse(capture.ValueSpan, out double number) ? number : double.NaN);
+        double Part(string unit) =>
+            match.Groups[unit].Captures.Sum(capture => Numbers.TryParse(capture.ValueSpan, out double number) ? number : double.NaN);
     }
 
-    [GeneratedRegex(@"^\s*(?:(?:(?<d>[\d.]+)\s*d(?:ays?)?|(?<h>[\d.]+)\s*h(?:ours?|rs?)?|(?<ms>[\d.]+)\s*ms|(?<m>[\d.]+)\s*m(?:in(?:utes?)?)?|(?<s>[\d.]+)\s*s(?:ec(?:onds?)?)?)\s*)+$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^\s*(?:(?:(?<d>[\d.]+)\s*d(?:ays?)?|(?<h>[\d.]+)\s*h(?:ours?|rs?)?|(?<ms>[\d.]+)\s*ms|(?<m>[\d.]+)\s*m(?:in(?:utes?)?)?|(?<s>[\d.]+)\s*s(?:ec(?:onds?)?)?)\s*)+$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex DurationWithUnits();
 
     [GeneratedRegex(@"^(?:(?<d>\d+)-)?(?<h>\d+):(?<m>\d\d):(?<s>\d\d)$")]

@@ -11,14 +11,28 @@ internal sealed record DeclaredSpecies(Species Species, int? TypeNumber, Entry E
 
 internal static class SpeciesSection
 {
-    private const int MostSpecies = 256, LongestName = 64;
+    private const int MostSpecies = 256,
+        LongestName = 64;
 
-    private static readonly Key<double> Charge = new("charge", Values.Between(Dimension.Charge, -1e6, 1e6), "In e. Left out, each ion has its own charge from the structure file.");
-    private static readonly Key<double> Mass = new("mass", Values.Positive(Dimension.Mass), "In Da, for the density. Elements have their standard mass.");
+    private static readonly Key<double> Charge = new(
+        "charge",
+        Values.Between(Dimension.Charge, -1e6, 1e6),
+        "In e. Left out, each ion has its own charge from the structure file."
+    );
+    private static readonly Key<double> Mass = new(
+        "mass",
+        Values.Positive(Dimension.Mass),
+        "In Da, for the density. Elements have their standard mass."
+    );
     private static readonly Key<int> TypeNumber = new("type", Values.Count(1), "Its type number in a LAMMPS data file.");
-    private static readonly Key<bool> Vacancy = new("vacancy", Values.Flag, "An empty site, which only swaps move.") { Default = "false" };
+    private static readonly Key<bool> Vacancy = new("vacancy", Values.Flag, "An empty site, which only swaps move.")
+    {
+        Default = "false",
+    };
 
-    private static readonly ValueKind<IReadOnlyList<(string Name, Entry Entry, Section Section)>> Sections = Tables.Named(Tables.Of([Charge, Mass, TypeNumber, Vacancy], section => section));
+    private static readonly ValueKind<IReadOnlyList<(string Name, Entry Entry, Section Section)>> Sections = Tables.Named(
+        Tables.Of([Charge, Mass, TypeNumber, Vacancy], section => section)
+    );
 
     public static ValueKind<IReadOnlyList<DeclaredSpecies>> Kind { get; } = new(ReadAll, Sections.Schema);
 
@@ -33,18 +47,29 @@ internal static class SpeciesSection
             all.Add(new DeclaredSpecies(Read(name, section), type, table));
         }
 
-        return all.Count is > 0 and <= MostSpecies ? all : throw entry.Error($"a job needs between 1 and {MostSpecies} species, each in a table such as [species.Na]");
+        return all.Count is > 0 and <= MostSpecies
+            ? all
+            : throw entry.Error($"a job needs between 1 and {MostSpecies} species, each in a table such as [species.Na]");
     }
 
     private static Species Read(string name, Section section)
     {
         // A name must survive as one field of a structure file, and as one part of an HDF5 path.
-        if (name is "" or "*" or "." || name.Length > LongestName || name.Any(letter => letter is '/' or '#' || char.IsWhiteSpace(letter) || char.IsControl(letter)))
-            throw section.Error($"{Wording.Quote(name)} cannot name a species: use up to {LongestName} characters with no space, / or #");
+        if (
+            name is "" or "*" or "."
+            || name.Length > LongestName
+            || name.Any(letter => letter is '/' or '#' || char.IsWhiteSpace(letter) || char.IsControl(letter))
+        )
+            throw section.Error(
+                $"{Wording.Quote(name)} cannot name a species: use up to {LongestName} characters with no space, / or #"
+            );
 
-        double? charge = section.Optional(Charge), mass = section.Optional(Mass);
-        if (!section.Get(Vacancy)) return new Species(name, charge, mass ?? Elements.Named(name)?.Mass);
-        if (charge is not (null or 0)) throw section.Error(Charge, $"{name} is a vacancy, which has no charge");
+        double? charge = section.Optional(Charge),
+            mass = section.Optional(Mass);
+        if (!section.Get(Vacancy))
+            return new Species(name, charge, mass ?? Elements.Named(name)?.Mass);
+        if (charge is not (null or 0))
+            throw section.Error(Charge, $"{name} is a vacancy, which has no charge");
         return new Species(name, 0, 0, IsVacancy: true);
     }
 }

@@ -21,7 +21,9 @@ internal sealed class Entry(object value, Origin origin)
     /// <summary>Whether the job left it out.</summary>
     public bool IsDefault { get; set; }
 
-    /// <summary>The value as it was understood, as TOML in the program's units. Null for a table, and for a list that its items describe.</summary>
+    /// <summary>
+    /// The value as it was understood, as TOML in the program's units. Null for a table, and for a list that its items describe.
+    /// </summary>
     public string? Resolved { get; set; }
 
     /// <summary>For the name of a file: a hash of what the file means, given the number of chains.</summary>
@@ -38,7 +40,10 @@ internal sealed class Entry(object value, Origin origin)
     /// <summary>The same value as it was given, before it was read.</summary>
     public Entry Copy()
     {
-        object copy = Table is { } table ? new OrderedDictionary<string, Entry>(table.Where(pair => !pair.Value.IsDefault).Select(pair => KeyValuePair.Create(pair.Key, pair.Value.Copy())))
+        object copy = Table is { } table
+            ? new OrderedDictionary<string, Entry>(
+                table.Where(pair => !pair.Value.IsDefault).Select(pair => KeyValuePair.Create(pair.Key, pair.Value.Copy()))
+            )
             : Items?.ConvertAll(item => item.Copy()) ?? value;
         return new Entry(copy, origin) { BareText = BareText };
     }
@@ -49,8 +54,10 @@ internal sealed class Entry(object value, Origin origin)
     public void Name(string path)
     {
         Path = path;
-        foreach (var (key, child) in Table ?? []) child.Name(PathOf(key));
-        foreach (var (index, item) in (Items ?? []).Index()) item.Name(item.Table is null ? path : $"{path}[{index}]");
+        foreach (var (key, child) in Table ?? [])
+            child.Name(PathOf(key));
+        foreach (var (index, item) in (Items ?? []).Index())
+            item.Name(item.Table is null ? path : $"{path}[{index}]");
     }
 
     public BadInputException Error(string cause) => new($"{origin.Place}: {cause}");
@@ -58,13 +65,14 @@ internal sealed class Entry(object value, Origin origin)
     /// <summary>An error such as "run.sweeps must be a whole number, not 'many'".</summary>
     public BadInputException MustBe(string expected) => Error($"{Path} must be {expected}, not {Describe()}");
 
-    private string Describe() => value switch
-    {
-        string text => Wording.Quote(text),
-        double real => Numbers.Exact(real),
-        bool flag => flag ? "true" : "false",
-        List<Entry> items => items.Count == 0 ? "an empty list" : $"a list of {items.Count}",
-        OrderedDictionary<string, Entry> => "a table",
-        _ => $"{value}",
-    };
+    private string Describe() =>
+        value switch
+        {
+            string text => Wording.Quote(text),
+            double real => Numbers.Exact(real),
+            bool flag => flag ? "true" : "false",
+            List<Entry> items => items.Count == 0 ? "an empty list" : $"a list of {items.Count}",
+            OrderedDictionary<string, Entry> => "a table",
+            _ => $"{value}",
+        };
 }

@@ -14,25 +14,33 @@ internal static partial class Overrides
     {
         var origin = new Origin("--set " + Wording.Printable(assignment), IsOverride: true);
         var match = Assignment().Match(assignment);
-        if (!match.Success) throw new BadInputException($"{origin.Place}: expected section.key=VALUE, such as run.sweeps=1000 or move.0.max_step=0.3");
+        if (!match.Success)
+            throw new BadInputException($"{origin.Place}: expected section.key=VALUE, such as run.sweeps=1000 or move.0.max_step=0.3");
         string[] names = [.. match.Groups["name"].Captures.Select(capture => capture.Value)];
         var value = ValueOf(match.Groups["value"].Value.Trim(), origin);
 
-        if (value is not null && listSections.Contains(names[0])) root.Table!.TryAdd(names[0], Entry.NewList(origin));
+        if (value is not null && listSections.Contains(names[0]))
+            root.Table!.TryAdd(names[0], Entry.NewList(origin));
         Assign(root, names, "the job", value, origin);
     }
 
     private static Entry? ValueOf(string text, Origin origin)
     {
-        if (text == "") return null;
+        if (text == "")
+            return null;
         var parsed = TomlReader.TryReadValue(text, origin);
-        if (parsed is { Value: long or double or bool }) return new Entry(parsed.Value, origin) { BareText = text };
-        if (parsed is not null) return parsed;
+        if (parsed is { Value: long or double or bool })
+            return new Entry(parsed.Value, origin) { BareText = text };
+        if (parsed is not null)
+            return parsed;
 
         // A shell strips the quotes from ["Na","Cl"].
-        if (text[0] is not ('[' or '{')) return new Entry(text, origin);
+        if (text[0] is not ('[' or '{'))
+            return new Entry(text, origin);
         return TomlReader.TryReadValue(BareWord().Replace(text, "\"$0\""), origin)
-            ?? throw new BadInputException($"{origin.Place}: {Wording.Quote(text)} is not a TOML value; put the whole option in single quotes");
+            ?? throw new BadInputException(
+                $"{origin.Place}: {Wording.Quote(text)} is not a TOML value; put the whole option in single quotes"
+            );
     }
 
     private static void Assign(Entry parent, string[] names, string parentName, Entry? value, Origin origin)
@@ -44,7 +52,8 @@ internal static partial class Overrides
         }
 
         var table = parent.Table ?? throw new BadInputException($"{origin.Place}: {parentName} is a single value, with no keys inside");
-        if (value is null && !table.ContainsKey(names[0])) throw new BadInputException($"{origin.Place}: the value is missing, and the job has no such key to remove");
+        if (value is null && !table.ContainsKey(names[0]))
+            throw new BadInputException($"{origin.Place}: the value is missing, and the job has no such key to remove");
         if (names.Length > 1)
         {
             table.TryAdd(names[0], Entry.NewTable(origin));
@@ -64,19 +73,29 @@ internal static partial class Overrides
     {
         if (!int.TryParse(names[0], NumberStyles.None, CultureInfo.InvariantCulture, out int index))
         {
-            if (items.Count > 1) throw new BadInputException($"{origin.Place}: the job has {items.Count} of {listName}; say which, counting from 0, as in {listName}.0.{names[0]}");
+            if (items.Count > 1)
+                throw new BadInputException(
+                    $"{origin.Place}: the job has {items.Count} of {listName}; say which, counting from 0, as in {listName}.0.{names[0]}"
+                );
             names = ["0", .. names];
         }
 
         if (index > items.Count || (index == items.Count && value is null))
             throw new BadInputException($"{origin.Place}: the job has {items.Count} of {listName}, counted from 0");
-        if (index == items.Count) items.Add(Entry.NewTable(origin));
-        if (names.Length > 1) Assign(items[index], names[1..], $"{listName}.{index}", value, origin);
-        else if (value is null) items.RemoveAt(index);
-        else items[index] = value;
+        if (index == items.Count)
+            items.Add(Entry.NewTable(origin));
+        if (names.Length > 1)
+            Assign(items[index], names[1..], $"{listName}.{index}", value, origin);
+        else if (value is null)
+            items.RemoveAt(index);
+        else
+            items[index] = value;
     }
 
-    [GeneratedRegex("""^\s*(?:(?:"(?<name>[^"]*)"|(?<name>[^\s."=\[\]]+))(?:\[(?<name>\d+)\])?(?:\.(?!\s*=)|(?=\s*=))){1,16}\s*=(?<value>.*)$""", RegexOptions.Singleline)]
+    [GeneratedRegex(
+        """^\s*(?:(?:"(?<name>[^"]*)"|(?<name>[^\s."=\[\]]+))(?:\[(?<name>\d+)\])?(?:\.(?!\s*=)|(?=\s*=))){1,16}\s*=(?<value>.*)$""",
+        RegexOptions.Singleline
+    )]
     private static partial Regex Assignment();
 
     [GeneratedRegex(@"(?<=[\[,=]\s*)(?!(?:true|false|inf|nan)\b)[\p{L}*][^\s,=\]}]*(?=\s*[,\]}])")]

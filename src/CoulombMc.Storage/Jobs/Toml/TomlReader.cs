@@ -14,14 +14,17 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
     public static Entry ReadFile(string path)
     {
         using var file = TextFile.Open(path);
-        if (file.BaseStream.Length > LargestFile) throw new BadInputException($"{path}: too large for a job file; is it the structure?");
+        if (file.BaseStream.Length > LargestFile)
+            throw new BadInputException($"{path}: too large for a job file; is it the structure?");
         return Read(file.ReadToEnd(), new Origin(path), line => new Origin($"{path}:{line}"));
     }
 
     public static Entry Read(string text, Origin whole, Func<int, Origin> originOfLine)
     {
         // Text pasted from a web page brings no-break spaces, and DOS editors end a file with Ctrl-Z.
-        text = text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Trim('\uFEFF', '\u001A') + "\n";
+        text =
+            text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n').Replace('\u00A0', ' ').Trim('\uFEFF', '\u001A')
+            + "\n";
         DocumentSyntax document;
         try
         {
@@ -32,7 +35,8 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
             throw SyntaxError(error.Diagnostics, text, originOfLine);
         }
 
-        if (document.HasErrors) throw SyntaxError(document.Diagnostics, text, originOfLine);
+        if (document.HasErrors)
+            throw SyntaxError(document.Diagnostics, text, originOfLine);
         return new TomlReader(originOfLine).Build(document, whole);
     }
 
@@ -51,11 +55,15 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
 
     private static BadInputException SyntaxError(DiagnosticsBag diagnostics, string text, Func<int, Origin> originOfLine)
     {
-        var first = diagnostics.Where(message => message.Kind == DiagnosticMessageKind.Error).MinBy(message => (uint)message.Span.Start.Line);
+        var first = diagnostics
+            .Where(message => message.Kind == DiagnosticMessageKind.Error)
+            .MinBy(message => (uint)message.Span.Start.Line);
         string[] lines = text.TrimEnd('\n').Split('\n');
         int index = (int)Math.Min((uint)(first?.Span.Start.Line ?? 0), lines.Length - 1);
-        string line = lines[index].Trim(), code = line.Split('#')[0];
-        string cause = code.AsSpan().ContainsAny("“”‘’") ? "use straight quotes"
+        string line = lines[index].Trim(),
+            code = line.Split('#')[0];
+        string cause =
+            code.AsSpan().ContainsAny("“”‘’") ? "use straight quotes"
             : code.Contains('−') ? "use a plain hyphen as the minus sign"
             : FortranExponent().IsMatch(code) ? "write the exponent with e, as in 1.0e-3"
             : DecimalComma().IsMatch(code) ? "write numbers with a decimal point and no commas"
@@ -69,7 +77,8 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
     private Entry Build(DocumentSyntax document, Origin whole)
     {
         var root = Entry.NewTable(whole);
-        foreach (var pair in document.KeyValues) Add(root, pair);
+        foreach (var pair in document.KeyValues)
+            Add(root, pair);
         foreach (var header in document.Tables)
         {
             var origin = OriginOf(header.Name!);
@@ -87,7 +96,8 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
                 table = Descend(root, names, origin);
             }
 
-            foreach (var pair in header.Items) Add(table, pair);
+            foreach (var pair in header.Items)
+                Add(table, pair);
         }
 
         return root;
@@ -96,13 +106,16 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
     private static Entry Descend(Entry table, string[] names, Origin origin)
     {
         const int Deepest = 16;
-        if (names.Length > Deepest) throw new BadInputException($"{origin.Place}: this key has too many parts");
+        if (names.Length > Deepest)
+            throw new BadInputException($"{origin.Place}: this key has too many parts");
         foreach (string name in names)
         {
             table.Table!.TryAdd(name, Entry.NewTable(origin));
             table = table.Table[name];
-            if (table.Items is [.., var last]) table = last;
-            if (table.Table is null) throw new BadInputException($"{origin.Place}: {Wording.Quote(name)} is given twice");
+            if (table.Items is [.., var last])
+                table = last;
+            if (table.Table is null)
+                throw new BadInputException($"{origin.Place}: {Wording.Quote(name)} is given twice");
         }
 
         return table;
@@ -112,7 +125,8 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
     {
         string[] names = NamesOf(pair.Key!);
         var value = Convert(pair.Value!);
-        if (!Descend(table, names[..^1], value.Origin).Table!.TryAdd(names[^1], value)) throw value.Error($"{Wording.Quote(names[^1])} is given twice");
+        if (!Descend(table, names[..^1], value.Origin).Table!.TryAdd(names[^1], value))
+            throw value.Error($"{Wording.Quote(names[^1])} is given twice");
     }
 
     private Entry Convert(ValueSyntax syntax)
@@ -121,7 +135,8 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
         if (syntax is InlineTableSyntax inline)
         {
             var table = Entry.NewTable(origin);
-            foreach (var item in inline.Items) Add(table, item.KeyValue!);
+            foreach (var item in inline.Items)
+                Add(table, item.KeyValue!);
             return table;
         }
 
@@ -137,14 +152,16 @@ internal sealed partial class TomlReader(Func<int, Origin> originOfLine)
                 DateTimeValueSyntax time => time.Token?.Text ?? "",
                 _ => throw new BadInputException($"{origin.Place}: a value is missing"),
             },
-            origin);
+            origin
+        );
     }
 
     private Origin OriginOf(SyntaxNode node) => originOfLine(node.Span.Start.Line + 1);
 
     private static string[] NamesOf(KeySyntax key) => [NameOf(key.Key), .. key.DotKeys.Select(dotted => NameOf(dotted.Key))];
 
-    private static string NameOf(BareKeyOrStringValueSyntax? key) => (key is BareKeySyntax bare ? bare.Key?.Text : (key as StringValueSyntax)?.Value) ?? "";
+    private static string NameOf(BareKeyOrStringValueSyntax? key) =>
+        (key is BareKeySyntax bare ? bare.Key?.Text : (key as StringValueSyntax)?.Value) ?? "";
 
     [GeneratedRegex(@"=[^""']*[\d.][dD][-+]?\d")]
     private static partial Regex FortranExponent();

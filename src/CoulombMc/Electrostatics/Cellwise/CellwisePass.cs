@@ -12,14 +12,23 @@ namespace CoulombMc.Electrostatics.Cellwise;
 /// </summary>
 internal sealed class CellwisePass(ILeafSolver solver, Configuration ions)
 {
-    private const string StoredCounters = "electrostatics/pass/counters", StoredShift = "electrostatics/pass/shift", StoredSpecies = "electrostatics/pass/moving_species";
+    private const string StoredCounters = "electrostatics/pass/counters",
+        StoredShift = "electrostatics/pass/shift",
+        StoredSpecies = "electrostatics/pass/moving_species";
 
     private readonly List<int> _mobileSlots = [];
     private bool[] _movesSpecies = [];
     private Vec3 _shift;
     private Int3 _leaf;
-    private long _steps, _stepsTaken, _stepsByLeafEnd, _mobile, _mobileSeen, _roundingOffset;
-    private int _leafIndex, _slot, _id;
+    private long _steps,
+        _stepsTaken,
+        _stepsByLeafEnd,
+        _mobile,
+        _mobileSeen,
+        _roundingOffset;
+    private int _leafIndex,
+        _slot,
+        _id;
 
     public long StepsLeft => _steps - _stepsTaken;
 
@@ -28,10 +37,13 @@ internal sealed class CellwisePass(ILeafSolver solver, Configuration ions)
 
     public void Begin(long steps, Vec3 shift, double phase, ReadOnlySpan<bool> movesSpecies, double unit)
     {
-        if (!movesSpecies.SequenceEqual(_movesSpecies)) _movesSpecies = movesSpecies.ToArray();
+        if (!movesSpecies.SequenceEqual(_movesSpecies))
+            _movesSpecies = movesSpecies.ToArray();
         _mobile = 0;
-        foreach (ref readonly Ion ion in ions.Slots) _mobile += ion.Species >= 0 && IsMobile(ion) ? 1 : 0;
-        if (_mobile == 0) throw new InvalidOperationException("A pass needs an ion that can move.");
+        foreach (ref readonly Ion ion in ions.Slots)
+            _mobile += ion.Species >= 0 && IsMobile(ion) ? 1 : 0;
+        if (_mobile == 0)
+            throw new InvalidOperationException("A pass needs an ion that can move.");
         (_steps, _stepsTaken, _stepsByLeafEnd, _mobileSeen, _leafIndex) = (steps, 0, 0, 0, -1);
         _roundingOffset = Math.Min((long)(phase * _mobile), _mobile - 1);
         _shift = shift;
@@ -41,15 +53,18 @@ internal sealed class CellwisePass(ILeafSolver solver, Configuration ions)
 
     public void Close()
     {
-        if (IsOpen && StepsLeft > 0) throw new InvalidOperationException("Only the pass's own displacements are allowed until its steps are used up.");
+        if (IsOpen && StepsLeft > 0)
+            throw new InvalidOperationException("Only the pass's own displacements are allowed until its steps are used up.");
         IsOpen = false;
     }
 
     [MethodImpl(Jit.Kernel)]
     public int Next(double uniform)
     {
-        if (StepsLeft <= 0) throw new InvalidOperationException("The pass has no steps left.");
-        if (_stepsTaken == _stepsByLeafEnd) MoveToNextLeaf();
+        if (StepsLeft <= 0)
+            throw new InvalidOperationException("The pass has no steps left.");
+        if (_stepsTaken == _stepsByLeafEnd)
+            MoveToNextLeaf();
         _stepsTaken++;
         _slot = _mobileSlots[Math.Min((int)(uniform * _mobileSlots.Count), _mobileSlots.Count - 1)];
         return _id = solver.Ids(_leaf)[_slot];
@@ -57,7 +72,8 @@ internal sealed class CellwisePass(ILeafSolver solver, Configuration ions)
 
     /// <summary>Whether a change displaces the ion that <see cref="Next"/> gave, and does no more.</summary>
     [MethodImpl(Jit.Inline)]
-    public bool IsCurrentStep(Change change) => change.Removed is [var removed] && removed == _id && change.Added.Length == 1 && IsSameIon(change.Added[0]);
+    public bool IsCurrentStep(Change change) =>
+        change.Removed is [var removed] && removed == _id && change.Added.Length == 1 && IsSameIon(change.Added[0]);
 
     public Energy Propose(Vec3 position) => solver.Propose(_slot, ions[_id], position);
 
@@ -65,31 +81,43 @@ internal sealed class CellwisePass(ILeafSolver solver, Configuration ions)
 
     public void Save(Snapshot snapshot)
     {
-        if (StepsLeft == 0) return;
+        if (StepsLeft == 0)
+            return;
         snapshot.Add(StoredCounters, [_steps, _stepsTaken, _stepsByLeafEnd, _mobile, _mobileSeen, _roundingOffset, _leafIndex]);
         snapshot.Add(StoredShift, [_shift.X, _shift.Y, _shift.Z]);
         snapshot.Add(StoredSpecies, _movesSpecies.Select(moves => moves ? 1L : 0).ToArray());
-        if (_leafIndex >= 0) solver.SaveVisit(snapshot);
+        if (_leafIndex >= 0)
+            solver.SaveVisit(snapshot);
     }
 
     public void Load(Snapshot snapshot, double unit)
     {
-        if (!snapshot.Contains(StoredCounters)) return;
+        if (!snapshot.Contains(StoredCounters))
+            return;
         long[] counters = snapshot.Integers(StoredCounters);
         double[] shift = snapshot.Doubles(StoredShift);
-        (_steps, _stepsTaken, _stepsByLeafEnd, _mobile, _mobileSeen, _roundingOffset, _leafIndex) =
-            (counters[0], counters[1], counters[2], counters[3], counters[4], counters[5], (int)counters[6]);
+        (_steps, _stepsTaken, _stepsByLeafEnd, _mobile, _mobileSeen, _roundingOffset, _leafIndex) = (
+            counters[0],
+            counters[1],
+            counters[2],
+            counters[3],
+            counters[4],
+            counters[5],
+            (int)counters[6]
+        );
         _shift = new Vec3(shift[0], shift[1], shift[2]);
         _movesSpecies = [.. snapshot.Integers(StoredSpecies).Select(moves => moves != 0)];
         solver.Sort(ions, _shift, unit);
         IsOpen = true;
-        if (_leafIndex < 0) return;
+        if (_leafIndex < 0)
+            return;
         ListMobileSlots();
         solver.ResumeVisit(_leaf, snapshot);
     }
 
     [MethodImpl(Jit.Inline)]
-    private bool IsSameIon(in Placement placement) => placement.Id == _id && placement.Ion.Species == ions[_id].Species && placement.Ion.Charge == ions[_id].Charge;
+    private bool IsSameIon(in Placement placement) =>
+        placement.Id == _id && placement.Ion.Species == ions[_id].Species && placement.Ion.Charge == ions[_id].Charge;
 
     private bool IsMobile(in Ion ion) => _movesSpecies[ion.Species] && !ion.IsFrozen;
 
@@ -100,7 +128,8 @@ internal sealed class CellwisePass(ILeafSolver solver, Configuration ions)
         {
             _leafIndex++;
             ListMobileSlots();
-            if (_mobileSlots.Count == 0) continue;
+            if (_mobileSlots.Count == 0)
+                continue;
             _mobileSeen += _mobileSlots.Count;
             _stepsByLeafEnd = (long)(((Int128)_steps * _mobileSeen + _roundingOffset) / _mobile);
         }
@@ -114,6 +143,7 @@ internal sealed class CellwisePass(ILeafSolver solver, Configuration ions)
         ReadOnlySpan<int> ids = solver.Ids(_leaf);
         _mobileSlots.Clear();
         for (int slot = 0; slot < ids.Length; slot++)
-            if (IsMobile(ions[ids[slot]])) _mobileSlots.Add(slot);
+            if (IsMobile(ions[ids[slot]]))
+                _mobileSlots.Add(slot);
     }
 }

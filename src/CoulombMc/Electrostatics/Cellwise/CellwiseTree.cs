@@ -10,21 +10,26 @@ namespace CoulombMc.Electrostatics.Cellwise;
 /// A fast multipole tree that is walked one leaf at a time. Every occupied cell has a multipole expansion; local expansions exist
 /// only along the path from the root to the current leaf, and are formed on entering a cell from the multipoles as they are then.
 /// </summary>
-internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class CellwiseTree<TLanes> : IDisposable
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private const int Children = 8;
 
-    private readonly Arena _arena = new(), _multipoleArena = new();
+    private readonly Arena _arena = new(),
+        _multipoleArena = new();
     private readonly TreeShape _shape;
-    private readonly CellTranslation[] _root, _interactionList;
-    private readonly MirroredTranslation _upward, _downward;
+    private readonly CellTranslation[] _root,
+        _interactionList;
+    private readonly MirroredTranslation _upward,
+        _downward;
     private readonly Puller<TLanes> _puller;
     private readonly int _registers;
     private readonly double* _scratch;
 
     // For each level: room for the local expansions of eight siblings, a bit for each that is formed, and the one on the path.
     private readonly double* _locals;
-    private readonly int[] _formed, _onPath;
+    private readonly int[] _formed,
+        _onPath;
 
     // By level and cell: the number of its multipole, or 0 if it is empty.
     private readonly int[][] _numbers;
@@ -61,14 +66,16 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
     {
         int count = 0;
         Array.Clear(_formed);
-        for (int level = 0; level < _shape.Depth; level++) Array.Clear(_numbers[level]);
+        for (int level = 0; level < _shape.Depth; level++)
+            Array.Clear(_numbers[level]);
         for (int level = _shape.Depth; level >= 0; level--)
         {
             int[] numbers = _numbers[level];
             for (int cell = 0; cell < numbers.Length; cell++)
             {
                 numbers[cell] = (level == _shape.Depth ? isOccupied(cell) : numbers[cell] != 0) ? ++count : 0;
-                if (numbers[cell] != 0 && level > 0) _numbers[level - 1][_shape.Size(level - 1).IndexOf(_shape.Size(level).PlaceOf(cell) >> 1)] = 1;
+                if (numbers[cell] != 0 && level > 0)
+                    _numbers[level - 1][_shape.Size(level - 1).IndexOf(_shape.Size(level).PlaceOf(cell) >> 1)] = 1;
             }
         }
         if (count > _capacity)
@@ -80,9 +87,12 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
         {
             for (int cell = 0; cell < _numbers[level].Length; cell++)
             {
-                if (_numbers[level][cell] == 0) continue;
-                if (level == _shape.Depth) fillLeaf(_shape.Size(level).PlaceOf(cell));
-                else Refresh(level, _shape.Size(level).PlaceOf(cell));
+                if (_numbers[level][cell] == 0)
+                    continue;
+                if (level == _shape.Depth)
+                    fillLeaf(_shape.Size(level).PlaceOf(cell));
+                else
+                    Refresh(level, _shape.Size(level).PlaceOf(cell));
             }
         }
     }
@@ -94,7 +104,8 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
     public void Refresh(int level, Int3 cell)
     {
         TLanes** children = stackalloc TLanes*[Children];
-        for (int mirror = 0; mirror < Children; mirror++) children[mirror] = Multipole(level + 1, Child(cell, mirror));
+        for (int mirror = 0; mirror < Children; mirror++)
+            children[mirror] = Multipole(level + 1, Child(cell, mirror));
         _puller.Begin(0);
         _puller.Pull(0, _upward, children);
         _puller.End(0, _scratch);
@@ -109,13 +120,15 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
     {
         int mirror = _onPath[level] = level == 0 ? 0 : (~cell.X & 1) | (~cell.Y & 1) << 1 | (~cell.Z & 1) << 2;
         _formed[level + 1] = 0;
-        if (level > 0 && (_formed[level] >> mirror & 1) != 0) return;
+        if (level > 0 && (_formed[level] >> mirror & 1) != 0)
+            return;
 
         Span<(int Mirror, Int3 Cell)> cells = stackalloc (int, Int3)[Children];
         int count = 0;
         cells[count++] = (mirror, cell);
         for (int other = 0; other < Children && level > 0 && withSiblings; other++)
-            if (other != mirror && Multipole(level, Child(cell >> 1, other)) != null) cells[count++] = (other, Child(cell >> 1, other));
+            if (other != mirror && Multipole(level, Child(cell >> 1, other)) != null)
+                cells[count++] = (other, Child(cell >> 1, other));
         FormLocals(level, cells[..count]);
     }
 
@@ -135,17 +148,20 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
     private void FormLocals(int level, ReadOnlySpan<(int Mirror, Int3 Cell)> cells)
     {
         Int3 size = _shape.Size(level);
-        int reach = level == 0 ? size.Max : 3, span = 2 * reach + 1;
+        int reach = level == 0 ? size.Max : 3,
+            span = 2 * reach + 1;
         int* layers = stackalloc int[cells.Length * 3 * span];
         TLanes** sources = stackalloc TLanes*[Children];
-        if (level > 0) Convert(Local(level - 1), (TLanes*)_scratch);
+        if (level > 0)
+            Convert(Local(level - 1), (TLanes*)_scratch);
         for (int i = 0; i < cells.Length; i++)
         {
             ListSourceLayers(level, cells[i].Cell.X, size.X, size.Y * size.Z, reach, layers + 3 * i * span + reach);
             ListSourceLayers(level, cells[i].Cell.Y, size.Y, size.Z, reach, layers + (3 * i + 1) * span + reach);
             ListSourceLayers(level, cells[i].Cell.Z, size.Z, 1, reach, layers + (3 * i + 2) * span + reach);
             _puller.Begin(i);
-            for (int mirror = 0; mirror < Children; mirror++) sources[mirror] = level > 0 && mirror == cells[i].Mirror ? (TLanes*)_scratch : null;
+            for (int mirror = 0; mirror < Children; mirror++)
+                sources[mirror] = level > 0 && mirror == cells[i].Mirror ? (TLanes*)_scratch : null;
             _puller.Pull(i, _downward, sources);
         }
 
@@ -155,7 +171,9 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
             Int3[] offsets = translation.Offsets;
             for (int i = 0; i < cells.Length; i++)
             {
-                int* xs = layers + 3 * i * span + reach, ys = xs + span, zs = ys + span;
+                int* xs = layers + 3 * i * span + reach,
+                    ys = xs + span,
+                    zs = ys + span;
                 for (int mirror = 0; mirror < offsets.Length; mirror++)
                 {
                     int index = xs[offsets[mirror].X] + ys[offsets[mirror].Y] + zs[offsets[mirror].Z];
@@ -172,14 +190,17 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
         }
     }
 
-    /// <summary>What each offset along an axis adds to a source's index: far below zero beyond a wall, or beyond the parent's neighbours.</summary>
+    /// <summary>
+    /// What each offset along an axis adds to a source's index: far below zero beyond a wall, or beyond the parent's neighbours.
+    /// </summary>
     [MethodImpl(Jit.Kernel)]
     private void ListSourceLayers(int level, int cell, int size, int stride, int reach, int* layers)
     {
         for (int offset = -reach; offset <= reach; offset++)
         {
             int layer = cell + offset;
-            bool isListed = (level == 0 || Math.Abs((layer >> 1) - (cell >> 1)) <= 1) && (_shape.IsPeriodic || (uint)layer < (uint)size);
+            bool isListed =
+                (level == 0 || Math.Abs((layer >> 1) - (cell >> 1)) <= 1) && (_shape.IsPeriodic || (uint)layer < (uint)size);
             layers[offset] = isListed ? Int3.Wrap(layer, size) * stride : int.MinValue / 4;
         }
     }
@@ -187,7 +208,8 @@ internal sealed unsafe class CellwiseTree<TLanes> : IDisposable where TLanes : u
     [MethodImpl(Jit.Kernel)]
     private void Convert(double* expansion, TLanes* source)
     {
-        for (int i = 0, size = Layout.Size; i < size; i++) LaneMath.Write(source, i, expansion[i]);
+        for (int i = 0, size = Layout.Size; i < size; i++)
+            LaneMath.Write(source, i, expansion[i]);
     }
 
     [MethodImpl(Jit.Inline)]

@@ -5,7 +5,9 @@ using CoulombMc.Persistence;
 
 namespace CoulombMc.Electrostatics.Cellwise;
 
-/// <summary>Prices displacements within one leaf at a time. Lengths and energies are as in <see cref="Energies.Neighbours.INearField"/>.</summary>
+/// <summary>
+/// Prices displacements within one leaf at a time. Lengths and energies are as in <see cref="Energies.Neighbours.INearField"/>.
+/// </summary>
 internal interface ILeafSolver : IDisposable
 {
     TreeShape Shape { get; }
@@ -16,7 +18,10 @@ internal interface ILeafSolver : IDisposable
     /// <summary>The ids of a leaf's ions, in rising order. A place in this list is a slot.</summary>
     ReadOnlySpan<int> Ids(Int3 leaf);
 
-    /// <summary>Leaves the current leaf and enters another. <paramref name="isWalk"/> says that the visits go depth first, which makes the work of all that of one FMM pass.</summary>
+    /// <summary>
+    /// Leaves the current leaf and enters another. <paramref name="isWalk"/> says that the visits go depth first, which makes the work
+    /// of all that of one FMM pass.
+    /// </summary>
     void Visit(Int3 leaf, bool isWalk);
 
     /// <summary><see cref="Energy.Forbidden"/> if the ion would leave the leaf.</summary>

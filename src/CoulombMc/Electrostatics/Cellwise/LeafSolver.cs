@@ -12,9 +12,12 @@ namespace CoulombMc.Electrostatics.Cellwise;
 
 /// <typeparam name="TLanes">Doubles.</typeparam>
 /// <typeparam name="TNear">Doubles or floats, for the ions and the translations.</typeparam>
-internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLanes : unmanaged, ILanes<TLanes> where TNear : unmanaged, ILanes<TNear>
+internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver
+    where TLanes : unmanaged, ILanes<TLanes>
+    where TNear : unmanaged, ILanes<TNear>
 {
-    private const string StoredRoot = "electrostatics/pass/root_local", StoredImages = "electrostatics/pass/own_images";
+    private const string StoredRoot = "electrostatics/pass/root_local",
+        StoredImages = "electrostatics/pass/own_images";
 
     private readonly Arena _arena = new();
     private readonly CellGrid _grid;
@@ -54,7 +57,8 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
     public void Sort(Configuration ions, Vec3 shift, double unit)
     {
         _grid.Shift = shift;
-        if (unit != _rows.Unit) _rows.SetUnit(unit);
+        if (unit != _rows.Unit)
+            _rows.SetUnit(unit);
         _store.Fill(ions);
         _tree.Build(cell => _store[cell].Count > 0, FillMultipole);
         (_leaf, _leafHasChanged, _staleLevels) = (null, false, 0);
@@ -76,18 +80,29 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
     [MethodImpl(Jit.Kernel)]
     public Energy Propose(int slot, in Ion before, Vec3 position)
     {
-        GridPoint from = _grid.Locate(before.Position), to = _grid.Locate(position);
-        if (to.Cell != from.Cell) return Energy.Forbidden;
-        Vec3 start = from.Offset.Times(_grid.Cell.Lengths), end = to.Offset.Times(_grid.Cell.Lengths);
+        GridPoint from = _grid.Locate(before.Position),
+            to = _grid.Locate(position);
+        if (to.Cell != from.Cell)
+            return Energy.Forbidden;
+        Vec3 start = from.Offset.Times(_grid.Cell.Lengths),
+            end = to.Offset.Times(_grid.Cell.Lengths);
 
         CellStore<TNear>.Cell own = _gathered.Own;
         bool meetsOwnImages = !_gathered.Neighbours.PairOnly.IsEmpty;
         _store.Hide(own, slot);
-        if (meetsOwnImages) _store.Hide(_cell, slot);
-        double far = _perUnit * before.Charge * _leafLocal.Difference(_perUnit * start, _perUnit * end) + (_ownImages?.Propose(from, to, before.Charge) ?? 0);
-        Energy near = _loop.Run(_gathered.Neighbours, new Probe(start, before.Charge, before.Species), new Probe(end, before.Charge, before.Species));
+        if (meetsOwnImages)
+            _store.Hide(_cell, slot);
+        double far =
+            _perUnit * before.Charge * _leafLocal.Difference(_perUnit * start, _perUnit * end)
+            + (_ownImages?.Propose(from, to, before.Charge) ?? 0);
+        Energy near = _loop.Run(
+            _gathered.Neighbours,
+            new Probe(start, before.Charge, before.Species),
+            new Probe(end, before.Charge, before.Species)
+        );
         _store.Write(own, slot, own.Ids[slot], before, from.Offset);
-        if (meetsOwnImages) _store.Write(_cell, slot, own.Ids[slot], before, from.Offset);
+        if (meetsOwnImages)
+            _store.Write(_cell, slot, own.Ids[slot], before, from.Offset);
         return near.IsForbidden ? near : new Energy(near.Coulomb + far, near.ShortRange);
     }
 
@@ -108,9 +123,11 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         {
             Int3 leaf = DepthFirst.Leaf(Shape, index);
             TNear* multipole = _tree.Multipole(Shape.Depth, leaf);
-            if (multipole == null) continue;
+            if (multipole == null)
+                continue;
             EnterPath(leaf, LeavePath(leaf), isWalk: true);
-            for (int i = 0; i < _tree.Layout.Size; i++) energy += LaneMath.Read(multipole, i) * _tree.Local(Shape.Depth)[i];
+            for (int i = 0; i < _tree.Layout.Size; i++)
+                energy += LaneMath.Read(multipole, i) * _tree.Local(Shape.Depth)[i];
         }
         return 0.5 * energy * _perUnit;
     }
@@ -121,10 +138,13 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
     public void SaveVisit(Snapshot snapshot)
     {
         snapshot.Add(StoredRoot, _tree.Layout.Export(_tree.Local(0), 1), unit: "e");
-        if (_ownImages is not null) snapshot.Add(StoredImages, _ownImages.Layout.Export(_ownImages.Field, 1), unit: "e");
+        if (_ownImages is not null)
+            snapshot.Add(StoredImages, _ownImages.Layout.Export(_ownImages.Field, 1), unit: "e");
     }
 
-    /// <summary>The root's local expansion saw the root cell's own images as they were on entering. All that the lower ones saw has stood still.</summary>
+    /// <summary>
+    /// The root's local expansion saw the root cell's own images as they were on entering. All that the lower ones saw has stood still.
+    /// </summary>
     public void ResumeVisit(Int3 leaf, Snapshot snapshot)
     {
         _tree.Layout.Import(snapshot.Doubles(StoredRoot), _tree.Local(0), 1);
@@ -141,25 +161,33 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         _arena.Dispose();
     }
 
-    /// <summary>Refreshes the multipoles of the cells that the way to the next leaf leaves, and returns the first level on which the paths differ.</summary>
+    /// <summary>
+    /// Refreshes the multipoles of the cells that the way to the next leaf leaves, and returns the first level on which the paths
+    /// differ.
+    /// </summary>
     private int LeavePath(Int3 next)
     {
-        if (_leaf is not { } leaf) return 0;
+        if (_leaf is not { } leaf)
+            return 0;
         int shared = 0;
-        while (shared <= Shape.Depth && leaf >> (Shape.Depth - shared) == next >> (Shape.Depth - shared)) shared++;
+        while (shared <= Shape.Depth && leaf >> (Shape.Depth - shared) == next >> (Shape.Depth - shared))
+            shared++;
         if (_leafHasChanged)
         {
             FillMultipole(leaf);
             (_leafHasChanged, _staleLevels) = (false, Shape.Depth);
         }
-        for (; _staleLevels > shared; _staleLevels--) _tree.Refresh(_staleLevels - 1, leaf >> (Shape.Depth - _staleLevels + 1));
+        for (; _staleLevels > shared; _staleLevels--)
+            _tree.Refresh(_staleLevels - 1, leaf >> (Shape.Depth - _staleLevels + 1));
         return shared;
     }
 
     private void EnterPath(Int3 leaf, int firstLevel, bool isWalk)
     {
-        if (firstLevel == 0) _ownImages?.EnterRootCell();
-        for (int level = firstLevel; level <= Shape.Depth; level++) _tree.Enter(level, leaf >> (Shape.Depth - level), isWalk);
+        if (firstLevel == 0)
+            _ownImages?.EnterRootCell();
+        for (int level = firstLevel; level <= Shape.Depth; level++)
+            _tree.Enter(level, leaf >> (Shape.Depth - level), isWalk);
         _leaf = leaf;
     }
 
@@ -177,11 +205,14 @@ internal sealed unsafe class LeafSolver<TLanes, TNear> : ILeafSolver where TLane
         ParityLayout layout = _tree.Layout;
         ref readonly CellStore<TNear>.Cell cell = ref _store[_grid.Size.IndexOf(leaf)];
         new Span<TNear>(_sums, layout.Harmonics.Count).Clear();
-        TNear scale = TNear.Of(_perUnit), radial = default;
+        TNear scale = TNear.Of(_perUnit),
+            radial = default;
         for (IonBlock<TNear>* block = cell.Blocks; block < cell.Blocks + LaneMath.Registers<TNear>(cell.Count); block++)
         {
             // Spare lanes lie far along x, where high powers would overflow.
-            TNear x = TNear.Min(block->X * scale, TNear.Of(Shape.Aspect.X)), y = block->Y * scale, z = block->Z * scale;
+            TNear x = TNear.Min(block->X * scale, TNear.Of(Shape.Aspect.X)),
+                y = block->Y * scale,
+                z = block->Z * scale;
             layout.Harmonics.Accumulate(_sums, x, y, z, block->Charge);
             radial = TNear.Fma(block->Charge, LaneMath.LengthSquared(x, y, z), radial);
         }

@@ -10,7 +10,8 @@ namespace CoulombMc.Electrostatics.Cellwise;
 /// The one part of the far field that changes while the walk is inside a root cell: that cell's own periodic images.
 /// A trial's change δ of the cell's multipole costs δ·(H + ½Aδ), where H sums Aδ over the moves accepted since entering.
 /// </summary>
-internal sealed unsafe class OwnImages<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class OwnImages<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly TreeShape _shape;
     private readonly MirroredTranslation _ontoItself;

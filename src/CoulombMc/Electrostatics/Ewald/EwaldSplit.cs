@@ -21,15 +21,21 @@ internal sealed record EwaldSplit(double Cutoff, double Decay)
         double[] values = [.. angles.Select(angle => Cutoff * Math.Cos(angle / 2)).Select(r => IncompleteGamma.Erf(Alpha * r) / r)];
         double negligible = Math.Max(0.01 * Math.Exp(-Decay * Decay), 2e-15) / Cutoff;
 
-        double[] powers = new double[FitPoints], chebyshev = new double[FitPoints], previous = new double[FitPoints];
+        double[] powers = new double[FitPoints],
+            chebyshev = new double[FitPoints],
+            previous = new double[FitPoints];
         chebyshev[0] = 1;
         int degree = 0;
         for (; degree < FitPoints - 1; degree++)
         {
-            double coefficient = (degree == 0 ? 1.0 : 2.0) / FitPoints * angles.Zip(values, (angle, value) => value * Math.Cos(degree * angle)).Sum();
-            if (Math.Abs(coefficient) < negligible) break;
-            for (int i = 0; i <= degree; i++) powers[i] += coefficient * chebyshev[i];
-            for (int i = 0; i <= degree + 1; i++) previous[i] = (i == 0 ? 0 : (degree == 0 ? 1 : 2) * chebyshev[i - 1]) - previous[i];
+            double coefficient =
+                (degree == 0 ? 1.0 : 2.0) / FitPoints * angles.Zip(values, (angle, value) => value * Math.Cos(degree * angle)).Sum();
+            if (Math.Abs(coefficient) < negligible)
+                break;
+            for (int i = 0; i <= degree; i++)
+                powers[i] += coefficient * chebyshev[i];
+            for (int i = 0; i <= degree + 1; i++)
+                previous[i] = (i == 0 ? 0 : (degree == 0 ? 1 : 2) * chebyshev[i - 1]) - previous[i];
             (previous, chebyshev) = (chebyshev, previous);
         }
         return new NearCoulomb(Cutoff, Screening: [.. powers.Take(degree).Reverse()]);

@@ -14,7 +14,8 @@ internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings se
     public (Hamiltonian Solver, CoulombError Error, bool Holds) From(Hamiltonian solver)
     {
         (CoulombError error, double excess) = Measure(solver);
-        if (solver.Plan.HasExpansions && settings.Terms is not null) return (solver, error, true);
+        if (solver.Plan.HasExpansions && settings.Terms is not null)
+            return (solver, error, true);
 
         int tooFew = ElectrostaticsSettings.FewestTerms - 1;
         double earlierExcess = double.PositiveInfinity;
@@ -22,7 +23,10 @@ internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings se
         {
             // If the last terms bought little, rounding is what limits the error.
             bool isRounding = solver.Plan.IsSingle && excess > 0.7 * earlierExcess;
-            (tooFew, earlierExcess) = (isRounding ? ElectrostaticsSettings.FewestTerms - 1 : solver.Plan.Terms, isRounding ? double.PositiveInfinity : excess);
+            (tooFew, earlierExcess) = (
+                isRounding ? ElectrostaticsSettings.FewestTerms - 1 : solver.Plan.Terms,
+                isRounding ? double.PositiveInfinity : excess
+            );
             solver.Dispose();
             solver = Like(solver, isRounding ? solver.Plan with { IsSingle = false } : tighter);
             (error, excess) = Measure(solver);
@@ -35,8 +39,10 @@ internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings se
             Hamiltonian leaner = Like(solver, solver.Plan with { Terms = solver.Plan.Terms - spare });
             leaner.Terms.Inherit(solver.Terms);
             (CoulombError leanerError, double leanerExcess) = Measure(leaner);
-            if (leanerExcess > 1) tooFew = leaner.Plan.Terms;
-            else (solver, leaner, error, excess) = (leaner, solver, leanerError, leanerExcess);
+            if (leanerExcess > 1)
+                tooFew = leaner.Plan.Terms;
+            else
+                (solver, leaner, error, excess) = (leaner, solver, leanerError, leanerExcess);
             leaner.Dispose();
         }
         return (solver, error, excess <= 1);
@@ -54,8 +60,20 @@ internal sealed class AccuracySearch(ErrorGauge gauge, ElectrostaticsSettings se
     private SolverPlan? Tighter(SolverPlan plan, double excess)
     {
         if (!plan.HasExpansions)
-            return plan.EwaldDecay < Candidates.LargestDecay ? plan with { EwaldDecay = Math.Min(Candidates.LargestDecay, Math.Sqrt(plan.EwaldDecay * plan.EwaldDecay + Math.Log(3 * excess))) } : null;
-        int terms = (int)Math.Min(ElectrostaticsSettings.MostTerms, plan.Terms + Math.Ceiling(Math.Log(excess) / -Math.Log(convergence)));
-        return terms > plan.Terms ? plan with { Terms = terms, IsSingle = plan.IsSingle && terms <= Candidates.MostTermsInSingle } : null;
+            return plan.EwaldDecay < Candidates.LargestDecay
+                ? plan with
+                {
+                    EwaldDecay = Math.Min(Candidates.LargestDecay, Math.Sqrt(plan.EwaldDecay * plan.EwaldDecay + Math.Log(3 * excess))),
+                }
+                : null;
+        int terms = (int)
+            Math.Min(ElectrostaticsSettings.MostTerms, plan.Terms + Math.Ceiling(Math.Log(excess) / -Math.Log(convergence)));
+        return terms > plan.Terms
+            ? plan with
+            {
+                Terms = terms,
+                IsSingle = plan.IsSingle && terms <= Candidates.MostTermsInSingle,
+            }
+            : null;
     }
 }

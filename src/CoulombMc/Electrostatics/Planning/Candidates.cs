@@ -12,28 +12,37 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     /// <summary>Beyond this ratio of a cell's edges, the translations converge too slowly in its corners.</summary>
     private const double WorstAspect = 1.26;
 
-    private const int MostCellsOnShortestEdge = 7, MostRootCells = 4096;
+    private const int MostCellsOnShortestEdge = 7,
+        MostRootCells = 4096;
 
     /// <summary>With the most terms, the coefficients of so many leaves just fit in one array.</summary>
     private const int MostLeaves = 1 << 21;
 
     private Box Box => system.Box;
 
-    public IEnumerable<SolverPlan> For(CoulombMethod method) => method switch
-    {
-        CoulombMethod.Ewald => Ewald(Decay(settings.Tolerance)),
-        CoulombMethod.Direct or CoulombMethod.None => [new SolverPlan { Method = method, Root = SearchGrid(system.Field.Range) }],
-        _ => Trees(method),
-    };
+    public IEnumerable<SolverPlan> For(CoulombMethod method) =>
+        method switch
+        {
+            CoulombMethod.Ewald => Ewald(Decay(settings.Tolerance)),
+            CoulombMethod.Direct or CoulombMethod.None => [new SolverPlan { Method = method, Root = SearchGrid(system.Field.Range) }],
+            _ => Trees(method),
+        };
 
     /// <summary>Both Ewald sums lose about exp(−decay²) of the energy between neighbours. This leaves a margin of about ten.</summary>
-    public double Decay(double tolerance) => Math.Clamp(Math.Sqrt(Math.Log(Math.Max(1, 3 * system.CouplingLength / system.Spacing / tolerance))), 2.5, LargestDecay);
+    public double Decay(double tolerance) =>
+        Math.Clamp(Math.Sqrt(Math.Log(Math.Max(1, 3 * system.CouplingLength / system.Spacing / tolerance))), 2.5, LargestDecay);
 
     public IEnumerable<SolverPlan> Ewald(double decay)
     {
         double edge = Math.Cbrt(Box.Volume);
         for (double cutoff = 1.5; cutoff > 0.02; cutoff /= 1.08)
-            yield return new SolverPlan { Method = CoulombMethod.Ewald, EwaldDecay = decay, EwaldCutoff = cutoff, Root = SearchGrid(Math.Max(cutoff * edge, system.Field.Range)) };
+            yield return new SolverPlan
+            {
+                Method = CoulombMethod.Ewald,
+                EwaldDecay = decay,
+                EwaldCutoff = cutoff,
+                Root = SearchGrid(Math.Max(cutoff * edge, system.Field.Range)),
+            };
     }
 
     /// <summary>The factor by which one more term cuts the error.</summary>
@@ -49,13 +58,16 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     /// </summary>
     private int ExpectedTerms(SolverPlan plan)
     {
-        double width = Math.Cbrt(plan.LeafVolume(Box)), reach = workload.NonLocalShare > 0 ? 1 : Math.Min(1, 3 * workload.MaxStep / width);
-        double errorOfNoTerms = 0.09 * reach * system.CouplingLength / width * Math.Sqrt(Math.Max(1, system.IonsWithin(Math.Pow(width, 3))));
+        double width = Math.Cbrt(plan.LeafVolume(Box)),
+            reach = workload.NonLocalShare > 0 ? 1 : Math.Min(1, 3 * workload.MaxStep / width);
+        double errorOfNoTerms =
+            0.09 * reach * system.CouplingLength / width * Math.Sqrt(Math.Max(1, system.IonsWithin(Math.Pow(width, 3))));
         double terms = Math.Ceiling(Math.Log(settings.Tolerance / errorOfNoTerms) / Math.Log(Convergence(plan)));
         return (int)Math.Clamp(terms, ElectrostaticsSettings.FewestTerms, ElectrostaticsSettings.MostTerms);
     }
 
-    private Int3 SearchGrid(double range) => CellGrid.SizeFor(Box, Math.Max(0.45 * range, 2.7 * system.Spacing), Math.Min(MostLeaves, 64.0 * system.Count));
+    private Int3 SearchGrid(double range) =>
+        CellGrid.SizeFor(Box, Math.Max(0.45 * range, 2.7 * system.Spacing), Math.Min(MostLeaves, 64.0 * system.Count));
 
     private IEnumerable<SolverPlan> Trees(CoulombMethod method)
     {
@@ -66,8 +78,18 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
         var plans = new List<SolverPlan>();
         foreach (Int3 root in roots)
             for (int depth = 0; Math.ScaleB(root.Volume, 3 * depth) <= MostLeaves; depth++)
-                plans.Add(Sized(new SolverPlan { Method = method, Root = root, Depth = depth }));
-        if (settings.Levels is not { } levels || plans.Count == 0) return plans;
+                plans.Add(
+                    Sized(
+                        new SolverPlan
+                        {
+                            Method = method,
+                            Root = root,
+                            Depth = depth,
+                        }
+                    )
+                );
+        if (settings.Levels is not { } levels || plans.Count == 0)
+            return plans;
 
         // The paper's own tree where the box allows it, else the nearest.
         double Mismatch(SolverPlan plan) => Math.Round(Math.Abs(1 + Math.Log2(plan.Leaves.Volume) / 3 - levels), 6);
@@ -79,21 +101,27 @@ internal sealed class Candidates(SystemProfile system, ElectrostaticsSettings se
     private IEnumerable<Int3> RootsWith(int cells)
     {
         Vec3 ideal = cells / Box.Lengths.Min * Box.Lengths;
-        if (ideal.X * ideal.Y * ideal.Z > MostRootCells) yield break;
+        if (ideal.X * ideal.Y * ideal.Z > MostRootCells)
+            yield break;
         Int3 root = Int3.Floor(ideal.Round());
         Vec3 cell = Box.Lengths.Over(root.ToVec3());
-        if (cell.Max <= WorstAspect * cell.Min) yield return root;
+        if (cell.Max <= WorstAspect * cell.Min)
+            yield return root;
     }
 
     private SolverPlan Sized(SolverPlan plan)
     {
-        double width = Math.Cbrt(plan.LeafVolume(Box)), tolerance = settings.Tolerance;
+        double width = Math.Cbrt(plan.LeafVolume(Box)),
+            tolerance = settings.Tolerance;
         plan = plan with { Terms = settings.Terms ?? ExpectedTerms(plan) };
-        if (plan.Method != CoulombMethod.Cellwise) return plan;
+        if (plan.Method != CoulombMethod.Cellwise)
+            return plan;
 
         // The moves accepted in a root cell shift its images' field at random; each term follows a further 1/k of that.
-        double step = Math.Min(workload.MaxStep, width), edge = Box.Lengths.Min;
-        double unfollowed = system.CouplingLength * step * step * Math.Sqrt(system.IonsWithin(Box.Volume / plan.Root.Volume)) / Math.Pow(edge, 3);
+        double step = Math.Min(workload.MaxStep, width),
+            edge = Box.Lengths.Min;
+        double unfollowed =
+            system.CouplingLength * step * step * Math.Sqrt(system.IonsWithin(Box.Volume / plan.Root.Volume)) / Math.Pow(edge, 3);
         double ownTerms = 1 + Math.Ceiling(Math.Log(Math.Max(1, 10 * unfollowed / tolerance)) / Math.Log(Math.Max(2, plan.Root.Min)));
         // Rounding also puts a pair on the wrong side of the cutoff now and then.
         double misplaced = 5e-6 * system.Density * Math.Pow(system.Field.Cutoff, 3);

@@ -7,7 +7,9 @@ using CoulombMc.Potentials;
 
 namespace CoulombMc.Electrostatics;
 
-/// <summary>Errors of ΔU in kT. <paramref name="Mean"/> is that of the worst kind of move; <paramref name="Trials"/> counts all kinds.</summary>
+/// <summary>
+/// Errors of ΔU in kT. <paramref name="Mean"/> is that of the worst kind of move; <paramref name="Trials"/> counts all kinds.
+/// </summary>
 internal readonly record struct CoulombError(double Mean, double Worst, int Trials)
 {
     /// <summary>The mean plus two standard errors: what is unlikely to be exceeded on other trials.</summary>
@@ -20,7 +22,8 @@ internal readonly record struct CoulombError(double Mean, double Worst, int Tria
 /// </summary>
 internal sealed class ErrorGauge
 {
-    private const int RemovedIons = 1000, TrialsPerShift = 32;
+    private const int RemovedIons = 1000,
+        TrialsPerShift = 32;
 
     /// <summary>A trial this many kT uphill is never accepted, so the rounding of its pair energy does not matter.</summary>
     private const double Prohibitive = 30;
@@ -30,12 +33,24 @@ internal sealed class ErrorGauge
     private readonly Trial[][] _kinds;
     private readonly Trial[] _removals;
 
-    public ErrorGauge(Configuration ions, ForceField field, double thermalEnergy, double tolerance, IReadOnlyList<IReadOnlyList<Change>> trials, bool withTotal)
+    public ErrorGauge(
+        Configuration ions,
+        ForceField field,
+        double thermalEnergy,
+        double tolerance,
+        IReadOnlyList<IReadOnlyList<Change>> trials,
+        bool withTotal
+    )
     {
         (_ions, _thermalEnergy) = (ions, thermalEnergy);
         Change[] removals = withTotal ? [.. SpreadIds(ions).Select(id => new Change().Remove(id))] : [];
-        using var exact = new Hamiltonian(ions, field, ExactPlan(new SystemProfile(ions, field, thermalEnergy), tolerance, removals.Length + trials.Sum(kind => kind.Count)));
-        Trial[] Priced(IEnumerable<Change> changes) => [.. changes.Select(change => new Trial(change, exact.Propose(change))).Where(trial => !trial.Exact.IsForbidden)];
+        using var exact = new Hamiltonian(
+            ions,
+            field,
+            ExactPlan(new SystemProfile(ions, field, thermalEnergy), tolerance, removals.Length + trials.Sum(kind => kind.Count))
+        );
+        Trial[] Priced(IEnumerable<Change> changes) =>
+            [.. changes.Select(change => new Trial(change, exact.Propose(change))).Where(trial => !trial.Exact.IsForbidden)];
         _kinds = [.. trials.Select(Priced)];
         _removals = Priced(removals);
     }
@@ -47,12 +62,18 @@ internal sealed class ErrorGauge
         CoulombError worstKind = default;
         foreach (Trial[] kind in _kinds)
         {
-            double[] errors = inPasses && solver.Terms.Leaves is { } leaves && kind.All(IsDisplacement)
-                ? [.. InLeaves(solver, leaves, kind)]
-                : [.. kind.SelectMany(trial => ErrorOf(trial, solver.Propose(trial.Change)))];
-            if (errors.Length == 0) continue;
+            double[] errors =
+                inPasses && solver.Terms.Leaves is { } leaves && kind.All(IsDisplacement)
+                    ? [.. InLeaves(solver, leaves, kind)]
+                    : [.. kind.SelectMany(trial => ErrorOf(trial, solver.Propose(trial.Change)))];
+            if (errors.Length == 0)
+                continue;
             (double mean, double error) = MeanAndError(errors);
-            worstKind = new CoulombError(Math.Max(worstKind.Mean, mean), Math.Max(worstKind.Worst, errors.Max()), worstKind.Trials + errors.Length)
+            worstKind = new CoulombError(
+                Math.Max(worstKind.Mean, mean),
+                Math.Max(worstKind.Worst, errors.Max()),
+                worstKind.Trials + errors.Length
+            )
             {
                 Bound = Math.Max(worstKind.Bound, mean + 2 * error),
             };
@@ -63,9 +84,14 @@ internal sealed class ErrorGauge
     /// <summary>A bound on the error of the total energy per ion, in kT: half the mean error of removing one.</summary>
     public double EnergyPerIon(Hamiltonian solver)
     {
-        if (_removals.Length == 0) return 0;
-        Func<Change, double> removal = solver.Terms.Leaves is { } leaves ? RemovalInLeaves(solver, leaves) : change => solver.Propose(change).Coulomb;
-        (double mean, double error) = MeanAndError([.. _removals.Select(trial => (removal(trial.Change) - trial.Exact.Coulomb) / (2 * _thermalEnergy))]);
+        if (_removals.Length == 0)
+            return 0;
+        Func<Change, double> removal = solver.Terms.Leaves is { } leaves
+            ? RemovalInLeaves(solver, leaves)
+            : change => solver.Propose(change).Coulomb;
+        (double mean, double error) = MeanAndError([
+            .. _removals.Select(trial => (removal(trial.Change) - trial.Exact.Coulomb) / (2 * _thermalEnergy)),
+        ]);
         return Math.Abs(mean) + 2 * error * Math.Sqrt(1 - (double)_removals.Length / _ions.Count);
     }
 
@@ -81,24 +107,40 @@ internal sealed class ErrorGauge
 
     /// <summary>All ids if they are few; otherwise ids a golden ratio apart, which no lattice's period divides.</summary>
     private static IEnumerable<int> SpreadIds(Configuration ions) =>
-        (ions.IdLimit <= RemovedIons ? Enumerable.Range(0, ions.IdLimit) : Enumerable.Range(0, RemovedIons).Select(i => (int)(i * 0.6180339887498949 % 1 * ions.IdLimit)))
-        .Distinct().Where(ions.Contains);
+        (
+            ions.IdLimit <= RemovedIons
+                ? Enumerable.Range(0, ions.IdLimit)
+                : Enumerable.Range(0, RemovedIons).Select(i => (int)(i * 0.6180339887498949 % 1 * ions.IdLimit))
+        )
+            .Distinct()
+            .Where(ions.Contains);
 
     private static (double Mean, double Error) MeanAndError(double[] values)
     {
         double mean = values.Average();
-        return (mean, values.Length < 2 ? 0 : Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1) / values.Length));
+        return (
+            mean,
+            values.Length < 2
+                ? 0
+                : Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1) / values.Length)
+        );
     }
 
-    private static double InElectronVolts(Hamiltonian solver, double coulomb) => coulomb * solver.Field.CoulombFactor / solver.Terms.Unit;
+    private static double InElectronVolts(Hamiltonian solver, double coulomb) =>
+        coulomb * solver.Field.CoulombFactor / solver.Terms.Unit;
 
-    private bool IsDisplacement(Trial trial) => trial.Change.Removed is [var id] && trial.Change.Added is [var added] && added.Ion with { Position = _ions[id].Position } == _ions[id];
+    private bool IsDisplacement(Trial trial) =>
+        trial.Change.Removed is [var id]
+        && trial.Change.Added is [var added]
+        && added.Ion with { Position = _ions[id].Position } == _ions[id];
 
     private IEnumerable<double> ErrorOf(Trial trial, Energy priced)
     {
-        if (priced.IsForbidden) yield break;
+        if (priced.IsForbidden)
+            yield break;
         Energy error = priced - trial.Exact;
-        yield return Math.Abs(Math.Abs(trial.Exact.ShortRange) < Prohibitive * _thermalEnergy ? error.Total : error.Coulomb) / _thermalEnergy;
+        yield return Math.Abs(Math.Abs(trial.Exact.ShortRange) < Prohibitive * _thermalEnergy ? error.Total : error.Coulomb)
+            / _thermalEnergy;
     }
 
     /// <summary>The error depends on where the grid lies, above all in a small crystal, so the trials are shared among shifts.</summary>
@@ -114,10 +156,12 @@ internal sealed class ErrorGauge
                 int id = trial.Change.Removed[0];
                 Int3 leaf = leaves.Shape.Leaves.Locate(_ions[id].Position).Cell;
                 int slot = leaves.Ids(leaf).IndexOf(id);
-                if (slot < 0) continue;
+                if (slot < 0)
+                    continue;
                 leaves.Visit(leaf, isWalk: false);
                 Energy priced = leaves.Propose(slot, _ions[id], trial.Change.Added[0].Ion.Position);
-                foreach (double error in ErrorOf(trial, priced with { Coulomb = InElectronVolts(solver, priced.Coulomb) })) yield return error;
+                foreach (double error in ErrorOf(trial, priced with { Coulomb = InElectronVolts(solver, priced.Coulomb) }))
+                    yield return error;
             }
         }
     }

@@ -30,8 +30,14 @@ internal static class SolverPlanner
     /// <paramref name="trials"/> holds, for each kind of move, sample changes of this configuration. To choose again and keep the method,
     /// name it in the settings. If the tolerance is out of reach, the best solver comes back with its error.
     /// </summary>
-    public static PlannedSolver Choose(Configuration ions, ForceField field, ElectrostaticsSettings settings, Workload workload,
-        IReadOnlyList<IReadOnlyList<Change>> trials, int threads = 1)
+    public static PlannedSolver Choose(
+        Configuration ions,
+        ForceField field,
+        ElectrostaticsSettings settings,
+        Workload workload,
+        IReadOnlyList<IReadOnlyList<Change>> trials,
+        int threads = 1
+    )
     {
         var system = new SystemProfile(ions, field, workload.ThermalEnergy);
         var candidates = new Candidates(system, settings, workload);
@@ -44,20 +50,33 @@ internal static class SolverPlanner
         {
             SolverPlan plan = Placed(ranked[choice], ions);
             solver = new Hamiltonian(ions, field, plan, threads);
-            if (IsExact(solver)) break;
+            if (IsExact(solver))
+                break;
             gauge ??= new ErrorGauge(ions, field, workload.ThermalEnergy, settings.Tolerance, trials, withTotal: true);
             (solver, error, bool holds) = new AccuracySearch(gauge, settings, workload, candidates.Convergence(plan)).From(solver);
-            if (holds || choice == ranked.Length - 1) break;
+            if (holds || choice == ranked.Length - 1)
+                break;
             solver.Dispose();
             error = default;
         }
 
-        string estimates = string.Join(", ", ranked.Select(plan => plan.Method == solver.Plan.Method ? solver.Plan : plan)
-            .Select(plan => FormattableString.Invariant($"{Name(plan.Method)} {cost.Step(plan) / 1000:0.0#}")));
-        string reason = settings.Method != CoulombMethod.Auto ? "the job names the method, and the cost model chose the grid"
+        string estimates = string.Join(
+            ", ",
+            ranked
+                .Select(plan => plan.Method == solver.Plan.Method ? solver.Plan : plan)
+                .Select(plan => FormattableString.Invariant($"{Name(plan.Method)} {cost.Step(plan) / 1000:0.0#}"))
+        );
+        string reason =
+            settings.Method != CoulombMethod.Auto ? "the job names the method, and the cost model chose the grid"
             : solver.Plan.Method == CoulombMethod.None ? "nothing is charged"
             : $"it is the cheapest that meets the tolerance, by the cost model's µs a step: {estimates}";
-        return new PlannedSolver(solver, error, reason, cost.Step(solver.Plan) / 1000, BytesPerIon * ions.Count + (long)cost.ExpansionBytes(solver.Plan));
+        return new PlannedSolver(
+            solver,
+            error,
+            reason,
+            cost.Step(solver.Plan) / 1000,
+            BytesPerIon * ions.Count + (long)cost.ExpansionBytes(solver.Plan)
+        );
     }
 
     /// <summary>The cost model's choice alone, with nothing built or measured.</summary>
@@ -69,19 +88,34 @@ internal static class SolverPlanner
     {
         const int slack = 32;
         Vec3 stretch = hamiltonian.Ions.Box.Lengths.Over(hamiltonian.Plan.PlannedLengths);
-        long now = hamiltonian.Ions.Count, planned = hamiltonian.Plan.PlannedIons;
-        return now > 2 * planned + slack || planned > 3 * now + slack || stretch.Max > 1.2 || stretch.Min < 1 / 1.2 || stretch.Max > 1.08 * stretch.Min;
+        long now = hamiltonian.Ions.Count,
+            planned = hamiltonian.Plan.PlannedIons;
+        return now > 2 * planned + slack
+            || planned > 3 * now + slack
+            || stretch.Max > 1.2
+            || stretch.Min < 1 / 1.2
+            || stretch.Max > 1.08 * stretch.Min;
     }
 
     /// <summary>Measures the solver's error on these trials, between passes. Leaves no trace on the chain.</summary>
-    public static CoulombError MeasureError(Hamiltonian hamiltonian, double thermalEnergy, double tolerance, IReadOnlyList<IReadOnlyList<Change>> trials) =>
-        IsExact(hamiltonian) ? default
-        : new ErrorGauge(hamiltonian.Ions, hamiltonian.Field, thermalEnergy, tolerance, trials, withTotal: false).Measure(hamiltonian, inPasses: true);
+    public static CoulombError MeasureError(
+        Hamiltonian hamiltonian,
+        double thermalEnergy,
+        double tolerance,
+        IReadOnlyList<IReadOnlyList<Change>> trials
+    ) =>
+        IsExact(hamiltonian)
+            ? default
+            : new ErrorGauge(hamiltonian.Ions, hamiltonian.Field, thermalEnergy, tolerance, trials, withTotal: false).Measure(
+                hamiltonian,
+                inPasses: true
+            );
 
     /// <summary>An estimate of one chain's peak memory, before anything is built.</summary>
     public static long EstimateBytes(long ions, ElectrostaticsSettings settings)
     {
-        double terms = settings.Terms ?? 12, leaves = settings.Levels is { } levels ? Math.Pow(8, levels - 1) : ions / 30.0;
+        double terms = settings.Terms ?? 12,
+            leaves = settings.Levels is { } levels ? Math.Pow(8, levels - 1) : ions / 30.0;
         bool hasExpansions = settings.Method is not (CoulombMethod.Ewald or CoulombMethod.Direct or CoulombMethod.None);
         return BytesPerIon * ions + (hasExpansions ? (long)(16 * terms * terms * leaves * 8 / 7) : 0);
     }
@@ -91,14 +125,29 @@ internal static class SolverPlanner
     {
         var candidates = new Candidates(system, settings, workload);
         var cost = new CostModel(system, workload);
-        bool Fits(SolverPlan plan) => settings.Levels is not null || cost.ExpansionBytes(plan) <= Math.Max(RoomForExpansions, BytesPerIon * system.Count);
-        SolverPlan[] ranked = [.. MethodsFor(system, settings, workload).SelectMany(method => candidates.For(method).Where(Fits).OrderBy(cost.Step).Take(1)).OrderBy(cost.Step)];
-        return ranked.Length > 0 ? ranked
-            : throw new BadInputException($"the box is too elongated for expansions; use method = \"{(system.Box.IsPeriodic ? "ewald" : "direct")}\"", MethodKey);
+        bool Fits(SolverPlan plan) =>
+            settings.Levels is not null || cost.ExpansionBytes(plan) <= Math.Max(RoomForExpansions, BytesPerIon * system.Count);
+        SolverPlan[] ranked =
+        [
+            .. MethodsFor(system, settings, workload)
+                .SelectMany(method => candidates.For(method).Where(Fits).OrderBy(cost.Step).Take(1))
+                .OrderBy(cost.Step),
+        ];
+        return ranked.Length > 0
+            ? ranked
+            : throw new BadInputException(
+                $"the box is too elongated for expansions; use method = \"{(system.Box.IsPeriodic ? "ewald" : "direct")}\"",
+                MethodKey
+            );
     }
 
     private static SolverPlan Placed(SolverPlan plan, Configuration ions) =>
-        plan with { Shift = GridOrigin.AwayFromIons(ions, plan), PlannedIons = ions.Count, PlannedLengths = ions.Box.Lengths };
+        plan with
+        {
+            Shift = GridOrigin.AwayFromIons(ions, plan),
+            PlannedIons = ions.Count,
+            PlannedLengths = ions.Box.Lengths,
+        };
 
     private static bool IsExact(Hamiltonian solver) => solver.Plan.Method is CoulombMethod.None or CoulombMethod.Direct;
 
@@ -107,16 +156,29 @@ internal static class SolverPlanner
     private static CoulombMethod[] MethodsFor(SystemProfile system, ElectrostaticsSettings settings, Workload workload)
     {
         Box box = system.Box;
-        CoulombMethod method = settings.Method, exact = box.IsPeriodic ? CoulombMethod.Ewald : CoulombMethod.Direct;
+        CoulombMethod method = settings.Method,
+            exact = box.IsPeriodic ? CoulombMethod.Ewald : CoulombMethod.Direct;
         if (method is CoulombMethod.Ewald or CoulombMethod.Direct && method != exact)
-            throw new BadInputException($"method \"{Name(method)}\" needs boundary = \"{(box.IsPeriodic ? "free" : "periodic")}\"; the exact method for this box is \"{Name(exact)}\"", MethodKey);
+            throw new BadInputException(
+                $"method \"{Name(method)}\" needs boundary = \"{(box.IsPeriodic ? "free" : "periodic")}\"; the exact method for this box is \"{Name(exact)}\"",
+                MethodKey
+            );
         if (method is CoulombMethod.Local or CoulombMethod.Multipole or CoulombMethod.Cellwise && !box.IsOrthorhombic)
-            throw new BadInputException($"method \"{Name(method)}\" needs an orthorhombic box, with its edges along x, y and z; this cell is triclinic or rotated, and runs with \"{Name(exact)}\"", MethodKey);
-        if (method != CoulombMethod.Auto) return [method];
-        if (system.Field.LargestCharge == 0) return [CoulombMethod.None];
-        if (!box.IsOrthorhombic) return [exact];
+            throw new BadInputException(
+                $"method \"{Name(method)}\" needs an orthorhombic box, with its edges along x, y and z; this cell is triclinic or rotated, and runs with \"{Name(exact)}\"",
+                MethodKey
+            );
+        if (method != CoulombMethod.Auto)
+            return [method];
+        if (system.Field.LargestCharge == 0)
+            return [CoulombMethod.None];
+        if (!box.IsOrthorhombic)
+            return [exact];
 
-        CoulombMethod[] expansions = workload.DisplacementShare > 0 ? [CoulombMethod.Cellwise, CoulombMethod.Local, CoulombMethod.Multipole] : [CoulombMethod.Local, CoulombMethod.Multipole];
+        CoulombMethod[] expansions =
+            workload.DisplacementShare > 0
+                ? [CoulombMethod.Cellwise, CoulombMethod.Local, CoulombMethod.Multipole]
+                : [CoulombMethod.Local, CoulombMethod.Multipole];
         return settings.Terms is null && settings.Levels is null ? [.. expansions, exact] : expansions;
     }
 }

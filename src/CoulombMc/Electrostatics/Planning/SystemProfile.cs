@@ -16,8 +16,10 @@ internal sealed class SystemProfile
         Count = Math.Max(ions.Count, FewestIons);
         Density = DensityAroundIons(ions, Count / Box.Volume);
         double squares = 0;
-        foreach (ref readonly Ion ion in ions.Slots) squares += ion.Charge * ion.Charge;
-        CouplingLength = field.CoulombFactor * (squares > 0 ? squares / ions.Count : field.LargestCharge * field.LargestCharge) / thermalEnergy;
+        foreach (ref readonly Ion ion in ions.Slots)
+            squares += ion.Charge * ion.Charge;
+        CouplingLength =
+            field.CoulombFactor * (squares > 0 ? squares / ions.Count : field.LargestCharge * field.LargestCharge) / thermalEnergy;
     }
 
     public Box Box { get; }
@@ -35,20 +37,24 @@ internal sealed class SystemProfile
     public double Spacing => 1 / Math.Cbrt(Density);
 
     /// <summary>How many ions and images lie in a compact region of this volume around an ion.</summary>
-    public double IonsWithin(double volume) => Math.Min(Density * volume, Count * (Box.IsPeriodic ? Math.Max(1, volume / Box.Volume) : 1));
+    public double IonsWithin(double volume) =>
+        Math.Min(Density * volume, Count * (Box.IsPeriodic ? Math.Max(1, volume / Box.Volume) : 1));
 
     private static double DensityAroundIons(Configuration ions, double density)
     {
-        const double ionsPerCell = 30, mostCells = 1 << 22;
+        const double ionsPerCell = 30,
+            mostCells = 1 << 22;
         while (ions.Count > ionsPerCell)
         {
             var grid = new CellGrid(ions.Box, CellGrid.SizeFor(ions.Box, Math.Cbrt(ionsPerCell / density), mostCells));
             int[] counts = new int[grid.Size.Volume];
             long pairs = 0;
             foreach (ref readonly Ion ion in ions.Slots)
-                if (ion.Species >= 0) pairs += counts[grid.Size.IndexOf(grid.Locate(ion.Position).Cell)]++;
+                if (ion.Species >= 0)
+                    pairs += counts[grid.Size.IndexOf(grid.Locate(ion.Position).Cell)]++;
             double seen = 2.0 * pairs / (ions.Count * grid.Cell.Volume);
-            if (seen < 1.25 * density) break;
+            if (seen < 1.25 * density)
+                break;
             density = seen;
         }
         return density;

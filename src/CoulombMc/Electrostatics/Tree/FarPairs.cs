@@ -29,7 +29,8 @@ internal sealed class FarPairs
         for (int i = 0; i < sources.Length; i++)
         {
             energy += 0.5 * sources[i].Charge * sources[i].Charge * _withItself;
-            for (int j = 0; j < i; j++) energy += sources[i].Charge * sources[j].Charge * Potential(sources[i].Point, sources[j].Point);
+            for (int j = 0; j < i; j++)
+                energy += sources[i].Charge * sources[j].Charge * Potential(sources[i].Point, sources[j].Point);
         }
         return energy;
     }
@@ -38,17 +39,20 @@ internal sealed class FarPairs
     [MethodImpl(Jit.Kernel)]
     private double Potential(in GridPoint a, in GridPoint b)
     {
-        Vec3 apart = a.From(b), size = _grid.Size.ToVec3();
+        Vec3 apart = a.From(b),
+            size = _grid.Size.ToVec3();
         Int3 nearest = _images is null ? default : default(Int3) - Int3.Floor(apart.Over(size).Round());
         Vec3 separation = Separation(apart, nearest);
         double potential = (_images?.At(separation) ?? 0) + (IsAdjacent(a.Cell - b.Cell, nearest) ? 0 : 1 / separation.Length);
-        if (_images is null || _grid.Size.Min > 3) return potential;
+        if (_images is null || _grid.Size.Min > 3)
+            return potential;
 
         // In so small a grid, images other than the nearest can be adjacent.
         var reach = new Int3(_grid.Size.X > 3 ? 0 : 1, _grid.Size.Y > 3 ? 0 : 1, _grid.Size.Z > 3 ? 0 : 1);
         Int3 centre = nearest - nearest.Times(reach);
         foreach (Int3 image in Int3.Between(centre - reach, centre + reach))
-            if (image != nearest && IsAdjacent(a.Cell - b.Cell, image)) potential -= 1 / Separation(apart, image).Length;
+            if (image != nearest && IsAdjacent(a.Cell - b.Cell, image))
+                potential -= 1 / Separation(apart, image).Length;
         return potential;
     }
 

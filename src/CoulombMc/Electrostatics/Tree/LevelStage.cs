@@ -11,9 +11,12 @@ namespace CoulombMc.Electrostatics.Tree;
 /// writes its interaction list; with multipole expansions (M.1 to M.3) it is the other way round. Eight siblings lie side by side
 /// in the lanes, so an interaction list is 26 blocks with the adjacent cells masked out.
 /// </summary>
-internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class LevelStage<TLanes> : TreeStage
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    private const int Siblings = 8, Blocks = 27, OwnBlock = 13;
+    private const int Siblings = 8,
+        Blocks = 27,
+        OwnBlock = 13;
 
     private readonly bool _holdsLocals;
     private readonly int _terms;
@@ -23,10 +26,15 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
     private readonly int[] _canonicalIndex;
     private readonly double* _coefficients;
 
-    // For each block around a parent and each sibling in it: the cell's centre, and by the source's own sibling number whether it is in the list.
-    private readonly double* _centreX, _centreY, _centreZ, _isInList;
+    // For each block around a parent and each sibling in it: the cell's centre, and by the source's own sibling number whether it is in
+    // the list.
+    private readonly double* _centreX,
+        _centreY,
+        _centreZ,
+        _isInList;
 
-    public LevelStage(TreeShape shape, int level, int terms, bool holdsLocals, Arena arena) : base(shape, level)
+    public LevelStage(TreeShape shape, int level, int terms, bool holdsLocals, Arena arena)
+        : base(shape, level)
     {
         _holdsLocals = holdsLocals;
         _terms = terms;
@@ -45,7 +53,8 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
         {
             Int3 cell = (BlockOffset(i / Siblings) << 1) + SiblingPlace(i % Siblings);
             (_centreX[i], _centreY[i], _centreZ[i]) = cell.ToVec3().Times(shape.Aspect);
-            for (int source = 0; source < Siblings; source++) _isInList[source * Blocks * Siblings + i] = (cell - SiblingPlace(source)).Reach > 1 ? 1 : 0;
+            for (int source = 0; source < Siblings; source++)
+                _isInList[source * Blocks * Siblings + i] = (cell - SiblingPlace(source)).Reach > 1 ? 1 : 0;
         }
     }
 
@@ -53,7 +62,8 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
 
     public override int Columns => _terms * _terms;
 
-    public override double Evaluate(ReadOnlySpan<Source> sources) => (_holdsLocals ? InOwnCells(sources) : InInteractionLists(sources)) / Shape.Unit(Level);
+    public override double Evaluate(ReadOnlySpan<Source> sources) =>
+        (_holdsLocals ? InOwnCells(sources) : InInteractionLists(sources)) / Shape.Unit(Level);
 
     public override void Add(ReadOnlySpan<Source> sources) => _ = _holdsLocals ? InInteractionLists(sources) : InOwnCells(sources);
 
@@ -66,7 +76,8 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
         for (int cell = 0; cell < Size.Volume; cell++)
         {
             double* stored = CoefficientsOf(Size.PlaceOf(cell));
-            for (int i = 0; i < Columns; i++) coefficients[cell * Columns + _canonicalIndex[i]] = stored[i * TLanes.Count];
+            for (int i = 0; i < Columns; i++)
+                coefficients[cell * Columns + _canonicalIndex[i]] = stored[i * TLanes.Count];
         }
         return coefficients;
     }
@@ -76,11 +87,13 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
     public override void Import(double[] coefficients)
     {
         int columns = coefficients.Length / Size.Volume;
-        if (columns < Columns || columns * Size.Volume != coefficients.Length) throw new BadInputException("The stored expansions do not fit the stored grid.");
+        if (columns < Columns || columns * Size.Volume != coefficients.Length)
+            throw new BadInputException("The stored expansions do not fit the stored grid.");
         for (int cell = 0; cell < Size.Volume; cell++)
         {
             double* stored = CoefficientsOf(Size.PlaceOf(cell));
-            for (int i = 0; i < Columns; i++) stored[i * TLanes.Count] = coefficients[cell * columns + _canonicalIndex[i]];
+            for (int i = 0; i < Columns; i++)
+                stored[i * TLanes.Count] = coefficients[cell * columns + _canonicalIndex[i]];
         }
     }
 
@@ -96,7 +109,8 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
     /// <summary>A block holds all coefficients of its first register of siblings, then those of the next.</summary>
     private double* CoefficientsOf(Int3 cell)
     {
-        int sibling = SiblingNumber(cell), lane = sibling & (TLanes.Count - 1);
+        int sibling = SiblingNumber(cell),
+            lane = sibling & (TLanes.Count - 1);
         return BlockOf(cell >> 1) + (sibling - lane) * Columns + lane;
     }
 
@@ -108,8 +122,10 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
         while (!sources.IsEmpty)
         {
             TakeTwo(ref sources, 0, out Source a, out Source b);
-            if (_holdsLocals) energy += _regular.Evaluate(CoefficientsOf(a.Point.Cell), FromCentre(a), a.Charge, FromCentre(b), b.Charge);
-            else _regular.Deposit(CoefficientsOf(a.Point.Cell), FromCentre(a), a.Charge, FromCentre(b), b.Charge);
+            if (_holdsLocals)
+                energy += _regular.Evaluate(CoefficientsOf(a.Point.Cell), FromCentre(a), a.Charge, FromCentre(b), b.Charge);
+            else
+                _regular.Deposit(CoefficientsOf(a.Point.Cell), FromCentre(a), a.Charge, FromCentre(b), b.Charge);
         }
         return energy;
     }
@@ -124,17 +140,24 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
         while (!sources.IsEmpty)
         {
             TakeTwo(ref sources, 1, out Source a, out Source b);
-            int count = ListBlocks(a.Point.Cell >> 1, numbers, blocks), siblingA = SiblingNumber(a.Point.Cell), siblingB = SiblingNumber(b.Point.Cell);
-            Vec3 placeA = (SiblingPlace(siblingA).ToVec3() + a.Point.Offset).Times(Shape.Aspect), placeB = (SiblingPlace(siblingB).ToVec3() + b.Point.Offset).Times(Shape.Aspect);
+            int count = ListBlocks(a.Point.Cell >> 1, numbers, blocks),
+                siblingA = SiblingNumber(a.Point.Cell),
+                siblingB = SiblingNumber(b.Point.Cell);
+            Vec3 placeA = (SiblingPlace(siblingA).ToVec3() + a.Point.Offset).Times(Shape.Aspect),
+                placeB = (SiblingPlace(siblingB).ToVec3() + b.Point.Offset).Times(Shape.Aspect);
             for (int i = 0; i < count; i++)
             {
                 for (int first = 0; first < Siblings; first += TLanes.Count)
                 {
                     int cells = numbers[i] * Siblings + first;
-                    TLanes* here = (TLanes*)(blocks[i] + first * Columns), next = first + TLanes.Count < Siblings ? here + Columns : (TLanes*)blocks[i + 1];
-                    Monopole<TLanes> seenA = SeenFrom(cells, placeA, siblingA, a.Charge), seenB = SeenFrom(cells, placeB, siblingB, b.Charge);
-                    if (_holdsLocals) _irregular.Push(here, next, seenA, seenB);
-                    else energy += _irregular.Pull(here, next, seenA, seenB);
+                    TLanes* here = (TLanes*)(blocks[i] + first * Columns),
+                        next = first + TLanes.Count < Siblings ? here + Columns : (TLanes*)blocks[i + 1];
+                    Monopole<TLanes> seenA = SeenFrom(cells, placeA, siblingA, a.Charge),
+                        seenB = SeenFrom(cells, placeB, siblingB, b.Charge);
+                    if (_holdsLocals)
+                        _irregular.Push(here, next, seenA, seenB);
+                    else
+                        energy += _irregular.Pull(here, next, seenA, seenB);
                 }
             }
         }
@@ -145,10 +168,12 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
     [MethodImpl(Jit.Kernel)]
     private int ListBlocks(Int3 parent, int* numbers, double** blocks)
     {
-        int count = 0, number = -1;
+        int count = 0,
+            number = -1;
         foreach (Int3 place in Int3.Between(parent - new Int3(1, 1, 1), parent + new Int3(1, 1, 1)))
         {
-            if (++number == OwnBlock || !(Shape.IsPeriodic || _parents.Contains(place))) continue;
+            if (++number == OwnBlock || !(Shape.IsPeriodic || _parents.Contains(place)))
+                continue;
             numbers[count] = number;
             blocks[count] = blocks[count + 1] = BlockOf(_parents.Wrap(place));
             count++;
@@ -157,11 +182,12 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage where TLanes : unman
     }
 
     [MethodImpl(Jit.Inline)]
-    private Monopole<TLanes> SeenFrom(int cells, Vec3 place, int sibling, double charge) => new()
-    {
-        X = TLanes.Of(place.X) - *(TLanes*)(_centreX + cells),
-        Y = TLanes.Of(place.Y) - *(TLanes*)(_centreY + cells),
-        Z = TLanes.Of(place.Z) - *(TLanes*)(_centreZ + cells),
-        Charge = TLanes.Of(charge) * *(TLanes*)(_isInList + sibling * Blocks * Siblings + cells),
-    };
+    private Monopole<TLanes> SeenFrom(int cells, Vec3 place, int sibling, double charge) =>
+        new()
+        {
+            X = TLanes.Of(place.X) - *(TLanes*)(_centreX + cells),
+            Y = TLanes.Of(place.Y) - *(TLanes*)(_centreY + cells),
+            Z = TLanes.Of(place.Z) - *(TLanes*)(_centreZ + cells),
+            Charge = TLanes.Of(charge) * *(TLanes*)(_isInList + sibling * Blocks * Siblings + cells),
+        };
 }

@@ -9,14 +9,17 @@ namespace CoulombMc.Electrostatics.Tree;
 /// Each root cell's local expansion of everything beyond its 26 neighbours, all periodic images included. This is the paper's
 /// H = R(K), kept up to date on accept so that a proposal only evaluates it.
 /// </summary>
-internal sealed unsafe class RootStage<TLanes> : TreeStage where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class RootStage<TLanes> : TreeStage
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly ParityLayout _layout;
     private readonly CellTranslation[] _translations;
     private readonly Pusher<TLanes> _pusher;
-    private readonly double* _locals, _change;
+    private readonly double* _locals,
+        _change;
 
-    public RootStage(TreeShape shape, int terms, Arena arena) : base(shape, 0)
+    public RootStage(TreeShape shape, int terms, Arena arena)
+        : base(shape, 0)
     {
         // Both ends of a root translation are truncated, where the levels truncate only one.
         CellOperators operators = shape.Operators(terms, extraTerms: 1);
@@ -50,7 +53,8 @@ internal sealed unsafe class RootStage<TLanes> : TreeStage where TLanes : unmana
         {
             TakeTwo(ref sources, 0, out Source a, out Source b);
             _layout.Deposit(_change, FromCentre(a), a.Charge, FromCentre(b), b.Charge);
-            if (sources.IsEmpty || sources[0].Point.Cell >> Shape.Depth != a.Point.Cell) PushChange(a.Point.Cell);
+            if (sources.IsEmpty || sources[0].Point.Cell >> Shape.Depth != a.Point.Cell)
+                PushChange(a.Point.Cell);
         }
     }
 
@@ -76,7 +80,8 @@ internal sealed unsafe class RootStage<TLanes> : TreeStage where TLanes : unmana
                 targets[i] = Size.Contains(target) ? LocalOf(target) : null;
                 any |= targets[i] != null;
             }
-            if (any) _pusher.Push(translation.Translation, targets);
+            if (any)
+                _pusher.Push(translation.Translation, targets);
         }
         new Span<double>(_change, _layout.Size).Clear();
     }

@@ -23,14 +23,25 @@ internal sealed class StageTeam : IDisposable
     public StageTeam(TreeStage[] stages, int threads)
     {
         _stages = stages;
-        List<TreeStage>[] shares = Enumerable.Range(0, Math.Min(threads, 2)).Select(rootOwner => Deal(stages, threads, rootOwner)).OrderBy(deal => deal.Max(share => Load(deal, share))).First();
+        List<TreeStage>[] shares = Enumerable
+            .Range(0, Math.Min(threads, 2))
+            .Select(rootOwner => Deal(stages, threads, rootOwner))
+            .OrderBy(deal => deal.Max(share => Load(deal, share)))
+            .First();
         _owners = new (StageWorker?, int)[stages.Length];
-        _workers = [.. shares.Skip(1).Where(share => share.Count > 0).Select(share =>
-        {
-            var worker = new StageWorker([.. share]);
-            for (int i = 0; i < share.Count; i++) _owners[share[i].Level] = (worker, i);
-            return worker;
-        })];
+        _workers =
+        [
+            .. shares
+                .Skip(1)
+                .Where(share => share.Count > 0)
+                .Select(share =>
+                {
+                    var worker = new StageWorker([.. share]);
+                    for (int i = 0; i < share.Count; i++)
+                        _owners[share[i].Level] = (worker, i);
+                    return worker;
+                }),
+        ];
     }
 
     public bool LacksCores => _pacer.LacksCores;
@@ -38,11 +49,14 @@ internal sealed class StageTeam : IDisposable
     [MethodImpl(Jit.Kernel)]
     public void BeginEvaluate(ReadOnlySpan<Source> sources)
     {
-        if (_workers.Length == 0) return;
+        if (_workers.Length == 0)
+            return;
         bool share = _pacer.ShouldShare();
-        if (_isShared && !share) Finish();
+        if (_isShared && !share)
+            Finish();
         _isShared = share;
-        if (share) Post(sources, adds: false);
+        if (share)
+            Post(sources, adds: false);
     }
 
     [MethodImpl(Jit.Kernel)]
@@ -50,10 +64,13 @@ internal sealed class StageTeam : IDisposable
     {
         Span<double> energies = stackalloc double[_stages.Length];
         for (int i = 0; i < _stages.Length; i++)
-            if (IsCallers(i)) energies[i] = _stages[i].Evaluate(sources);
-        if (_isShared) Finish();
+            if (IsCallers(i))
+                energies[i] = _stages[i].Evaluate(sources);
+        if (_isShared)
+            Finish();
         double sum = 0;
-        for (int i = 0; i < _stages.Length; i++) sum += _isShared && _owners[i].Worker is { } worker ? worker.Result(_owners[i].Index) : energies[i];
+        for (int i = 0; i < _stages.Length; i++)
+            sum += _isShared && _owners[i].Worker is { } worker ? worker.Result(_owners[i].Index) : energies[i];
         return sum;
     }
 
@@ -61,20 +78,24 @@ internal sealed class StageTeam : IDisposable
     [MethodImpl(Jit.Kernel)]
     public void Add(ReadOnlySpan<Source> sources)
     {
-        if (_isShared) Post(sources, adds: true);
+        if (_isShared)
+            Post(sources, adds: true);
         for (int i = 0; i < _stages.Length; i++)
-            if (IsCallers(i)) _stages[i].Add(sources);
+            if (IsCallers(i))
+                _stages[i].Add(sources);
     }
 
     /// <summary>Waits until the workers have done all that was posted.</summary>
     public void Finish()
     {
-        foreach (StageWorker worker in _workers) worker.Finish();
+        foreach (StageWorker worker in _workers)
+            worker.Finish();
     }
 
     public void Dispose()
     {
-        foreach (StageWorker worker in _workers) worker.Dispose();
+        foreach (StageWorker worker in _workers)
+            worker.Dispose();
     }
 
     /// <summary>The levels cost alike, so once the root has an owner each goes to whoever has least.</summary>
@@ -82,16 +103,19 @@ internal sealed class StageTeam : IDisposable
     {
         List<TreeStage>[] shares = [.. Enumerable.Range(0, Math.Min(threads, stages.Length + 1)).Select(_ => new List<TreeStage>())];
         shares[rootOwner].Add(stages[0]);
-        foreach (TreeStage level in stages.Skip(1)) shares.MinBy(share => Load(shares, share))?.Add(level);
+        foreach (TreeStage level in stages.Skip(1))
+            shares.MinBy(share => Load(shares, share))?.Add(level);
         return shares;
     }
 
-    private static double Load(List<TreeStage>[] shares, List<TreeStage> share) => share.Sum(stage => stage.Cost) + (share == shares[0] ? CallersHeadStart : 0);
+    private static double Load(List<TreeStage>[] shares, List<TreeStage> share) =>
+        share.Sum(stage => stage.Cost) + (share == shares[0] ? CallersHeadStart : 0);
 
     private bool IsCallers(int stage) => !_isShared || _owners[stage].Worker is null;
 
     private void Post(ReadOnlySpan<Source> sources, bool adds)
     {
-        foreach (StageWorker worker in _workers) worker.Post(sources, adds);
+        foreach (StageWorker worker in _workers)
+            worker.Post(sources, adds);
     }
 }

@@ -12,7 +12,8 @@ namespace CoulombMc.Electrostatics.Tree;
 /// </summary>
 internal sealed unsafe class StageWorker : IDisposable
 {
-    private const int Slots = 4, SpinsBeforeYield = 2000;
+    private const int Slots = 4,
+        SpinsBeforeYield = 2000;
     private static readonly long IdleTicksBeforeSleep = Stopwatch.Frequency / 1000;
 
     private readonly Arena _arena = new();
@@ -22,10 +23,12 @@ internal sealed unsafe class StageWorker : IDisposable
     private readonly Order* _orders;
 
     // The results share the line of the counter that announces them.
-    private readonly long* _done, _isAsleep;
+    private readonly long* _done,
+        _isAsleep;
 
     // The caller's own, kept away from this object, which the worker reads.
-    private readonly long* _posted, _knownDone;
+    private readonly long* _posted,
+        _knownDone;
 
     public StageWorker(TreeStage[] stages)
     {
@@ -59,7 +62,8 @@ internal sealed unsafe class StageWorker : IDisposable
 
     public void Dispose()
     {
-        if (!_thread.IsAlive) return;
+        if (!_thread.IsAlive)
+            return;
         Post([], Duty.Stop);
         Finish();
         _thread.Join();
@@ -73,8 +77,10 @@ internal sealed unsafe class StageWorker : IDisposable
         long number = ++*_posted;
         AwaitOrder(number - Slots);
         Order* order = _orders + number % Slots;
-        if (sources.Length > order->Capacity) order->Sources = _arena.Allocate<Source>(order->Capacity = sources.Length);
-        for (int i = 0; i < sources.Length; i++) order->Sources[i] = sources[i];
+        if (sources.Length > order->Capacity)
+            order->Sources = _arena.Allocate<Source>(order->Capacity = sources.Length);
+        for (int i = 0; i < sources.Length; i++)
+            order->Sources[i] = sources[i];
         (order->Count, order->Duty) = (sources.Length, duty);
         // No fence, which would wait for the worker's cache. A worker that falls asleep just now is woken when the order is awaited.
         Volatile.Write(ref order->Number, number);
@@ -84,7 +90,11 @@ internal sealed unsafe class StageWorker : IDisposable
     [MethodImpl(Jit.Kernel)]
     private void AwaitOrder(long number)
     {
-        for (int spins = 0; *_knownDone < number && (*_knownDone = Volatile.Read(ref *_done)) < number; spins = Math.Min(spins + 1, SpinsBeforeYield))
+        for (
+            int spins = 0;
+            *_knownDone < number && (*_knownDone = Volatile.Read(ref *_done)) < number;
+            spins = Math.Min(spins + 1, SpinsBeforeYield)
+        )
         {
             WakeIfAsleep();
             Pause(spins);
@@ -94,7 +104,8 @@ internal sealed unsafe class StageWorker : IDisposable
     [MethodImpl(Jit.Inline)]
     private void WakeIfAsleep()
     {
-        if (Volatile.Read(ref *_isAsleep) == 1 && Interlocked.Exchange(ref *_isAsleep, 0) == 1) _wake.Release();
+        if (Volatile.Read(ref *_isAsleep) == 1 && Interlocked.Exchange(ref *_isAsleep, 0) == 1)
+            _wake.Release();
     }
 
     [MethodImpl(Jit.Kernel)]
@@ -112,8 +123,10 @@ internal sealed unsafe class StageWorker : IDisposable
             var sources = new ReadOnlySpan<Source>(order->Sources, order->Count);
             for (int i = 0; i < _stages.Length; i++)
             {
-                if (order->Duty == Duty.Add) _stages[i].Add(sources);
-                else ((double*)_done)[1 + i] = _stages[i].Evaluate(sources);
+                if (order->Duty == Duty.Add)
+                    _stages[i].Add(sources);
+                else
+                    ((double*)_done)[1 + i] = _stages[i].Evaluate(sources);
             }
             Volatile.Write(ref *_done, number);
         }
@@ -126,9 +139,12 @@ internal sealed unsafe class StageWorker : IDisposable
         for (int spins = 0; Volatile.Read(ref order->Number) != number; spins = Math.Min(spins + 1, SpinsBeforeYield))
         {
             Pause(spins);
-            if (spins < SpinsBeforeYield) continue;
-            if (sleepAt == 0) sleepAt = Stopwatch.GetTimestamp() + IdleTicksBeforeSleep;
-            if (Stopwatch.GetTimestamp() < sleepAt) continue;
+            if (spins < SpinsBeforeYield)
+                continue;
+            if (sleepAt == 0)
+                sleepAt = Stopwatch.GetTimestamp() + IdleTicksBeforeSleep;
+            if (Stopwatch.GetTimestamp() < sleepAt)
+                continue;
             Volatile.Write(ref *_isAsleep, 1);
             _wake.Wait();
             sleepAt = 0;
@@ -138,9 +154,12 @@ internal sealed unsafe class StageWorker : IDisposable
     [MethodImpl(Jit.Inline)]
     private static void Pause(int spins)
     {
-        if (spins == SpinsBeforeYield) Thread.Yield();
-        else if (X86Base.IsSupported) X86Base.Pause();
-        else Thread.SpinWait(1);
+        if (spins == SpinsBeforeYield)
+            Thread.Yield();
+        else if (X86Base.IsSupported)
+            X86Base.Pause();
+        else
+            Thread.SpinWait(1);
     }
 
     [StructLayout(LayoutKind.Sequential, Size = 128)]
@@ -148,10 +167,12 @@ internal sealed unsafe class StageWorker : IDisposable
     {
         public long Number;
         public Source* Sources;
-        public int Count, Capacity;
+        public int Count,
+            Capacity;
         public Duty Duty;
 
         /// <summary>A displacement's two sources travel with the order.</summary>
-        public Source FirstSource, SecondSource;
+        public Source FirstSource,
+            SecondSource;
     }
 }

@@ -8,13 +8,20 @@ namespace CoulombMc.Electrostatics.Tree;
 /// </summary>
 internal sealed class TeamPacer(Func<long>? clock = null)
 {
-    private const int StepsPerLook = 16, SharedSpells = 60, FirstRest = 10, LongestRest = 400, DefeatsToReport = 3;
+    private const int StepsPerLook = 16,
+        SharedSpells = 60,
+        FirstRest = 10,
+        LongestRest = 400,
+        DefeatsToReport = 3;
     private static readonly long SpellTicks = Stopwatch.Frequency / 50;
 
     private readonly Func<long> _clock = clock ?? Stopwatch.GetTimestamp;
-    private long _spellStart, _steps;
+    private long _spellStart,
+        _steps;
     private double _paceAlone;
-    private int _spellsLeft = 1, _slowSpells, _defeats;
+    private int _spellsLeft = 1,
+        _slowSpells,
+        _defeats;
     private bool _isSharing;
 
     /// <summary>Whether sharing has lost several times running.</summary>
@@ -23,10 +30,13 @@ internal sealed class TeamPacer(Func<long>? clock = null)
     /// <summary>Call once a step.</summary>
     public bool ShouldShare()
     {
-        if (++_steps % StepsPerLook != 0) return _isSharing;
+        if (++_steps % StepsPerLook != 0)
+            return _isSharing;
         long now = _clock();
-        if (_spellStart != 0 && now - _spellStart < SpellTicks) return _isSharing;
-        if (_spellStart != 0) EndSpell((double)_steps / (now - _spellStart));
+        if (_spellStart != 0 && now - _spellStart < SpellTicks)
+            return _isSharing;
+        if (_spellStart != 0)
+            EndSpell((double)_steps / (now - _spellStart));
         (_spellStart, _steps) = (now, 0);
         return _isSharing;
     }
@@ -38,7 +48,8 @@ internal sealed class TeamPacer(Func<long>? clock = null)
         {
             // A spell that held a checkpoint or a sample looks slow, so the memory of a faster one fades gradually.
             _paceAlone = Math.Max(pace, 0.9 * _paceAlone);
-            if (_spellsLeft == 0) (_isSharing, _spellsLeft, _slowSpells) = (true, SharedSpells, 0);
+            if (_spellsLeft == 0)
+                (_isSharing, _spellsLeft, _slowSpells) = (true, SharedSpells, 0);
             return;
         }
         _slowSpells = pace < 0.9 * _paceAlone ? _slowSpells + 1 : Math.Max(0, _slowSpells - 1);

@@ -25,7 +25,8 @@ internal sealed class TreeField : IFarField
 
     public bool LacksCores => _team.LacksCores;
 
-    public static TreeField Create<TLanes>(TreeShape shape, int terms, bool holdsLocals, int threads) where TLanes : unmanaged, ILanes<TLanes>
+    public static TreeField Create<TLanes>(TreeShape shape, int terms, bool holdsLocals, int threads)
+        where TLanes : unmanaged, ILanes<TLanes>
     {
         var arena = new Arena();
         TreeStage[] stages =
@@ -43,7 +44,8 @@ internal sealed class TreeField : IFarField
     public void BuildFrom(TreeField richer, Configuration ions)
     {
         richer._team.Finish();
-        for (int level = 1; level < _stages.Length; level++) _stages[level].Import(richer._stages[level].Export());
+        for (int level = 1; level < _stages.Length; level++)
+            _stages[level].Import(richer._stages[level].Export());
         Build(ions, _stages[..1]);
     }
 
@@ -51,12 +53,16 @@ internal sealed class TreeField : IFarField
     {
         _team.Finish();
         var sources = new SortedSources(_shape.Leaves, ions);
-        return 0.5 * OrderedSum.Over(sources.Count, _threads, (start, end) =>
-        {
-            double energy = 0;
-            foreach (TreeStage stage in _stages) sources.InBatches(start, end, batch => energy += stage.Evaluate(batch));
-            return new Energy(energy, 0);
-        }).Coulomb;
+        return 0.5
+            * OrderedSum
+                .Over(sources.Count, _threads, (start, end) =>
+                {
+                    double energy = 0;
+                    foreach (TreeStage stage in _stages)
+                        sources.InBatches(start, end, batch => energy += stage.Evaluate(batch));
+                    return new Energy(energy, 0);
+                })
+                .Coulomb;
     }
 
     public void Announce(ReadOnlySpan<Source> sources) => _team.BeginEvaluate(sources);
@@ -69,12 +75,14 @@ internal sealed class TreeField : IFarField
     public void Save(Snapshot snapshot)
     {
         _team.Finish();
-        foreach (TreeStage stage in _stages) snapshot.Add(NameOf(stage), stage.Export(), stage.Columns, "e");
+        foreach (TreeStage stage in _stages)
+            snapshot.Add(NameOf(stage), stage.Export(), stage.Columns, "e");
     }
 
     public void Load(Snapshot snapshot)
     {
-        foreach (TreeStage stage in _stages) stage.Import(snapshot.Doubles(NameOf(stage)));
+        foreach (TreeStage stage in _stages)
+            stage.Import(snapshot.Doubles(NameOf(stage)));
     }
 
     public void Dispose()
@@ -83,7 +91,8 @@ internal sealed class TreeField : IFarField
         _arena.Dispose();
     }
 
-    private static string NameOf(TreeStage stage) => stage.Level == 0 ? "electrostatics/expansions/root" : $"electrostatics/expansions/level_{stage.Level}";
+    private static string NameOf(TreeStage stage) =>
+        stage.Level == 0 ? "electrostatics/expansions/root" : $"electrostatics/expansions/level_{stage.Level}";
 
     private void Build(Configuration ions, TreeStage[] stages)
     {

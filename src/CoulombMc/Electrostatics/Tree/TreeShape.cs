@@ -31,8 +31,9 @@ internal sealed class TreeShape
     public double Unit(int level) => _leafUnit * (1 << (Depth - level));
 
     /// <summary>
-    /// Translations for a solver of <paramref name="terms"/> terms, whose own expansions may carry <paramref name="extraTerms"/> more. They are
-    /// pruned as far as costs next to no accuracy, which removes half to two thirds of their elements.
+    /// Translations for a solver of <paramref name="terms"/> terms, whose own expansions may carry <paramref name="extraTerms"/> more.
+    /// They are pruned as far as costs next to no accuracy, which removes half to two thirds of their elements.
     /// </summary>
-    public CellOperators Operators(int terms, int extraTerms = 0) => new(Aspect, terms + extraTerms, 0.2 * Math.Pow(0.22 * Aspect.Length / Aspect.Min, terms));
+    public CellOperators Operators(int terms, int extraTerms = 0) =>
+        new(Aspect, terms + extraTerms, 0.2 * Math.Pow(0.22 * Aspect.Length / Aspect.Min, terms));
 }

@@ -6,22 +6,29 @@ using CoulombMc.Simd;
 namespace CoulombMc.Energies.Neighbours;
 
 /// <summary>A register's worth of ions. Positions are Cartesian, from the centre of their cell.</summary>
-internal struct IonBlock<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal struct IonBlock<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    public TLanes X, Y, Z, Charge, Species;
+    public TLanes X,
+        Y,
+        Z,
+        Charge,
+        Species;
 }
 
 /// <summary>
 /// The ions, sorted into the cells of a grid and within a cell by id. The order follows from the configuration alone, so
 /// a resumed run adds up the same numbers in the same order. Spare lanes hold uncharged ions far away.
 /// </summary>
-internal sealed unsafe class CellStore<TLanes>(CellGrid grid, ForceField field) : IDisposable where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class CellStore<TLanes>(CellGrid grid, ForceField field) : IDisposable
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly Arena _arena = new();
     private readonly Cell[] _cells = new Cell[grid.Size.Volume];
     private IonBlock<TLanes>* _pool;
     private int* _idPool;
-    private long _poolSize, _poolUsed;
+    private long _poolSize,
+        _poolUsed;
 
     public CellGrid Grid => grid;
 
@@ -35,10 +42,12 @@ internal sealed unsafe class CellStore<TLanes>(CellGrid grid, ForceField field) 
     {
         Array.Clear(_cells);
         foreach (ref readonly Ion ion in ions.Slots)
-            if (Holds(ion)) _cells[grid.Size.IndexOf(grid.Locate(ion.Position).Cell)].Count++;
+            if (Holds(ion))
+                _cells[grid.Size.IndexOf(grid.Locate(ion.Position).Cell)].Count++;
 
         long blocks = 0;
-        foreach (ref Cell cell in _cells.AsSpan()) blocks += LaneMath.Registers<TLanes>(cell.Count);
+        foreach (ref Cell cell in _cells.AsSpan())
+            blocks += LaneMath.Registers<TLanes>(cell.Count);
         if (blocks > _poolSize)
         {
             _arena.Free();
@@ -48,14 +57,16 @@ internal sealed unsafe class CellStore<TLanes>(CellGrid grid, ForceField field) 
         foreach (ref Cell cell in _cells.AsSpan())
         {
             Reserve(ref cell, LaneMath.Registers<TLanes>(cell.Count));
-            if (cell.Capacity > 0) cell.Blocks[cell.Capacity - 1] = EmptyBlock();
+            if (cell.Capacity > 0)
+                cell.Blocks[cell.Capacity - 1] = EmptyBlock();
             cell.Count = 0;
         }
 
         for (int id = 0; id < ions.IdLimit; id++)
         {
             ref readonly Ion ion = ref ions[id];
-            if (!Holds(ion)) continue;
+            if (!Holds(ion))
+                continue;
             GridPoint point = grid.Locate(ion.Position);
             ref Cell cell = ref _cells[grid.Size.IndexOf(point.Cell)];
             Write(cell, cell.Count++, id, ion, point.Offset);
@@ -67,17 +78,21 @@ internal sealed unsafe class CellStore<TLanes>(CellGrid grid, ForceField field) 
     public void Insert(int id, in Ion ion, in GridPoint point)
     {
         ref Cell cell = ref _cells[grid.Size.IndexOf(point.Cell)];
-        if (cell.Count == cell.Capacity * TLanes.Count) Grow(ref cell);
-        if (cell.Count % TLanes.Count == 0) cell.Blocks[cell.Count / TLanes.Count] = EmptyBlock();
+        if (cell.Count == cell.Capacity * TLanes.Count)
+            Grow(ref cell);
+        if (cell.Count % TLanes.Count == 0)
+            cell.Blocks[cell.Count / TLanes.Count] = EmptyBlock();
         int slot = cell.Count++;
-        for (; slot > 0 && cell.Ids[slot - 1] > id; slot--) Copy(cell, slot - 1, slot);
+        for (; slot > 0 && cell.Ids[slot - 1] > id; slot--)
+            Copy(cell, slot - 1, slot);
         Write(cell, slot, id, ion, point.Offset);
     }
 
     public void Remove(int id, Int3 place)
     {
         ref Cell cell = ref _cells[grid.Size.IndexOf(place)];
-        for (int slot = cell.SlotOf(id) + 1; slot < cell.Count; slot++) Copy(cell, slot, slot - 1);
+        for (int slot = cell.SlotOf(id) + 1; slot < cell.Count; slot++)
+            Copy(cell, slot, slot - 1);
         (int block, int lane) = Math.DivRem(--cell.Count, TLanes.Count);
         Empty(cell.Blocks + block, lane);
     }
@@ -139,7 +154,8 @@ internal sealed unsafe class CellStore<TLanes>(CellGrid grid, ForceField field) 
 
     private void Reserve(ref Cell cell, int blocks)
     {
-        if (_poolUsed + blocks > _poolSize) NewPool(Math.Max(_poolSize, 4L * blocks));
+        if (_poolUsed + blocks > _poolSize)
+            NewPool(Math.Max(_poolSize, 4L * blocks));
         cell.Blocks = _pool + _poolUsed;
         cell.Ids = _idPool + _poolUsed * TLanes.Count;
         cell.Capacity = blocks;

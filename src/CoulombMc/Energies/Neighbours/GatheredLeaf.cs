@@ -10,12 +10,16 @@ namespace CoulombMc.Energies.Neighbours;
 /// which starts with the leaf's own ions in their slots, is within the pair range of the leaf. The second has only the Coulomb term.
 /// The leaf's own periodic images, which a long cutoff reaches, move with its ions, and so are read from the store.
 /// </summary>
-internal sealed unsafe class GatheredLeaf<TLanes>(CellStore<TLanes> store) : IDisposable where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class GatheredLeaf<TLanes>(CellStore<TLanes> store) : IDisposable
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly Arena _arena = new();
     private readonly Neighbourhood<TLanes> _cells = new(store);
-    private IonBlock<TLanes>* _near, _far;
-    private int _capacity, _nearCount, _farCount;
+    private IonBlock<TLanes>* _near,
+        _far;
+    private int _capacity,
+        _nearCount,
+        _farCount;
 
     public Neighbourhood<TLanes> Neighbours { get; } = new(store);
 
@@ -29,16 +33,21 @@ internal sealed unsafe class GatheredLeaf<TLanes>(CellStore<TLanes> store) : IDi
         Reserve(Blocks(_cells.Both) + Blocks(_cells.CoulombOnly) + Blocks(_cells.PairOnly) + 1);
         (_nearCount, _farCount) = (0, 0);
         foreach (ref readonly Segment<TLanes> segment in _cells.Both)
-            if (segment.Centre == default) Append(segment, pairRange, hasCoulomb: true);
+            if (segment.Centre == default)
+                Append(segment, pairRange, hasCoulomb: true);
         foreach (ref readonly Segment<TLanes> segment in _cells.Both)
-            if (segment.Centre != default) Append(segment, pairRange, hasCoulomb: true);
-        foreach (ref readonly Segment<TLanes> segment in _cells.CoulombOnly) Append(segment, pairRange, hasCoulomb: true);
+            if (segment.Centre != default)
+                Append(segment, pairRange, hasCoulomb: true);
+        foreach (ref readonly Segment<TLanes> segment in _cells.CoulombOnly)
+            Append(segment, pairRange, hasCoulomb: true);
         CellStore<TLanes>.Cell own = store[store.Grid.Size.IndexOf(leaf)];
         foreach (ref readonly Segment<TLanes> segment in _cells.PairOnly)
-            if (segment.Start != own.Blocks) Append(segment, pairRange, hasCoulomb: false);
+            if (segment.Start != own.Blocks)
+                Append(segment, pairRange, hasCoulomb: false);
         Neighbours.Set(Padded(_near, _nearCount), Padded(_far, _farCount));
         foreach (ref readonly Segment<TLanes> segment in _cells.PairOnly)
-            if (segment.Start == own.Blocks) Neighbours.AddPairOnly(segment);
+            if (segment.Start == own.Blocks)
+                Neighbours.AddPairOnly(segment);
         Own = own with { Blocks = _near };
     }
 
@@ -47,13 +56,15 @@ internal sealed unsafe class GatheredLeaf<TLanes>(CellStore<TLanes> store) : IDi
     private static int Blocks(ReadOnlySpan<Segment<TLanes>> segments)
     {
         long blocks = 0;
-        foreach (ref readonly Segment<TLanes> segment in segments) blocks += segment.End - segment.Start;
+        foreach (ref readonly Segment<TLanes> segment in segments)
+            blocks += segment.End - segment.Start;
         return (int)blocks;
     }
 
     private void Reserve(int blocks)
     {
-        if (blocks <= _capacity) return;
+        if (blocks <= _capacity)
+            return;
         _arena.Free();
         _capacity = 2 * blocks;
         _near = _arena.Allocate<IonBlock<TLanes>>(_capacity);
@@ -66,20 +77,39 @@ internal sealed unsafe class GatheredLeaf<TLanes>(CellStore<TLanes> store) : IDi
         Vec3 half = 0.5 * store.Grid.Cell.Lengths;
         for (IonBlock<TLanes>* block = segment.Start; block < segment.End; block++)
         {
-            TLanes x = block->X + TLanes.Of(segment.Centre.X), y = block->Y + TLanes.Of(segment.Centre.Y), z = block->Z + TLanes.Of(segment.Centre.Z);
+            TLanes x = block->X + TLanes.Of(segment.Centre.X),
+                y = block->Y + TLanes.Of(segment.Centre.Y),
+                z = block->Z + TLanes.Of(segment.Centre.Z);
             uint isIon = TLanes.LanesWhereLess(block->X, TLanes.Of(store.FarAway / 2));
-            uint isNear = isIon & TLanes.LanesWhereLess(LaneMath.LengthSquared(Gap(x, half.X), Gap(y, half.Y), Gap(z, half.Z)), TLanes.Of(pairRange * pairRange));
+            uint isNear =
+                isIon
+                & TLanes.LanesWhereLess(
+                    LaneMath.LengthSquared(Gap(x, half.X), Gap(y, half.Y), Gap(z, half.Z)),
+                    TLanes.Of(pairRange * pairRange)
+                );
             TLanes charge = hasCoulomb ? block->Charge : default;
-            if (isNear != 0) Pack(_near, ref _nearCount, isNear, x, y, z, charge, block->Species);
-            if (hasCoulomb && isIon != isNear) Pack(_far, ref _farCount, isIon & ~isNear, x, y, z, charge, block->Species);
+            if (isNear != 0)
+                Pack(_near, ref _nearCount, isNear, x, y, z, charge, block->Species);
+            if (hasCoulomb && isIon != isNear)
+                Pack(_far, ref _farCount, isIon & ~isNear, x, y, z, charge, block->Species);
         }
     }
 
     [MethodImpl(Jit.Inline)]
-    private static TLanes Gap(TLanes coordinate, double half) => TLanes.Max(default, TLanes.Max(coordinate - TLanes.Of(half), TLanes.Of(-half) - coordinate));
+    private static TLanes Gap(TLanes coordinate, double half) =>
+        TLanes.Max(default, TLanes.Max(coordinate - TLanes.Of(half), TLanes.Of(-half) - coordinate));
 
     [MethodImpl(Jit.Inline)]
-    private static void Pack(IonBlock<TLanes>* run, ref int count, uint lanes, TLanes x, TLanes y, TLanes z, TLanes charge, TLanes species)
+    private static void Pack(
+        IonBlock<TLanes>* run,
+        ref int count,
+        uint lanes,
+        TLanes x,
+        TLanes y,
+        TLanes z,
+        TLanes charge,
+        TLanes species
+    )
     {
         IonBlock<TLanes>* block = run + (uint)count / (uint)TLanes.Count;
         int filled = count & (TLanes.Count - 1);
@@ -94,7 +124,8 @@ internal sealed unsafe class GatheredLeaf<TLanes>(CellStore<TLanes> store) : IDi
     private Segment<TLanes> Padded(IonBlock<TLanes>* run, int count)
     {
         int blocks = LaneMath.Registers<TLanes>(count);
-        for (int slot = count; slot < blocks * TLanes.Count; slot++) store.Empty(run + blocks - 1, slot % TLanes.Count);
+        for (int slot = count; slot < blocks * TLanes.Count; slot++)
+            store.Empty(run + blocks - 1, slot % TLanes.Count);
         return new Segment<TLanes> { Start = run, End = run + blocks };
     }
 }

@@ -17,37 +17,45 @@ internal sealed record NearCoulomb(double Range, bool IsAdjacentCells = false, d
 
     public double Potential(double r, bool inAdjacentCells)
     {
-        if (IsAdjacentCells ? !inAdjacentCells : r >= Range) return 0;
-        double argument = 2 * r * r / (Range * Range) - 1, screening = 0;
-        foreach (double coefficient in Screening ?? []) screening = screening * argument + coefficient;
+        if (IsAdjacentCells ? !inAdjacentCells : r >= Range)
+            return 0;
+        double argument = 2 * r * r / (Range * Range) - 1,
+            screening = 0;
+        foreach (double coefficient in Screening ?? [])
+            screening = screening * argument + coefficient;
         return 1 / r - screening;
     }
 }
 
 /// <summary>Turns 1/r into the near potential, for two points at once.</summary>
-internal interface ICoulombKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal interface ICoulombKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     void Apply(TLanes squaredA, TLanes squaredB, ref TLanes potentialA, ref TLanes potentialB);
 }
 
-internal readonly struct BareCoulomb<TLanes> : ICoulombKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly struct BareCoulomb<TLanes> : ICoulombKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    public void Apply(TLanes squaredA, TLanes squaredB, ref TLanes potentialA, ref TLanes potentialB)
-    {
-    }
+    public void Apply(TLanes squaredA, TLanes squaredB, ref TLanes potentialA, ref TLanes potentialB) { }
 }
 
 /// <summary>erfc(αr)/r with no exponential: erf(αr)/r is a smooth function of r².</summary>
-internal readonly struct ScreenedCoulomb<TLanes>(double range, double[] screening) : ICoulombKernel<TLanes> where TLanes : unmanaged, ILanes<TLanes>
+internal readonly struct ScreenedCoulomb<TLanes>(double range, double[] screening) : ICoulombKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    private readonly double _rangeSquared = range * range, _argumentScale = 2 / (range * range);
+    private readonly double _rangeSquared = range * range,
+        _argumentScale = 2 / (range * range);
 
     [MethodImpl(Jit.Inline)]
     public void Apply(TLanes squaredA, TLanes squaredB, ref TLanes potentialA, ref TLanes potentialB)
     {
-        TLanes limit = TLanes.Of(_rangeSquared), scale = TLanes.Of(_argumentScale);
-        TLanes a = TLanes.Fma(TLanes.Min(squaredA, limit), scale, TLanes.Of(-1)), b = TLanes.Fma(TLanes.Min(squaredB, limit), scale, TLanes.Of(-1));
-        TLanes sumA = default, sumB = default;
+        TLanes limit = TLanes.Of(_rangeSquared),
+            scale = TLanes.Of(_argumentScale);
+        TLanes a = TLanes.Fma(TLanes.Min(squaredA, limit), scale, TLanes.Of(-1)),
+            b = TLanes.Fma(TLanes.Min(squaredB, limit), scale, TLanes.Of(-1));
+        TLanes sumA = default,
+            sumB = default;
         foreach (double coefficient in screening)
         {
             TLanes term = TLanes.Of(coefficient);

@@ -5,7 +5,8 @@ using CoulombMc.Simd;
 
 namespace CoulombMc.Energies.Neighbours;
 
-internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class NearField<TLanes> : INearField
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly Arena _arena = new();
     private readonly CellGrid _grid;
@@ -13,7 +14,9 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
     private readonly CellStore<TLanes> _store;
     private readonly ParameterRows<TLanes> _rows;
     private readonly Neighbourhood<TLanes> _neighbours;
-    private readonly NeighbourLoop<TLanes> _moveLoop, _totalLoop, _virialLoop;
+    private readonly NeighbourLoop<TLanes> _moveLoop,
+        _totalLoop,
+        _virialLoop;
 
     public NearField(CellGrid grid, ForceField field, NearCoulomb coulomb)
     {
@@ -48,10 +51,17 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
             _store.Hide(cell, cell.SlotOf(site.Id));
         }
         Energy change = AgainstTheRest(removed, added);
-        foreach (ref readonly Site site in removed) Overwrite(site, site);
+        foreach (ref readonly Site site in removed)
+            Overwrite(site, site);
 
         // A lone ion keeps its distance from its own images.
-        if (removed is [var before] && added is [var after] && before.Ion.Species == after.Ion.Species && before.Ion.Charge == after.Ion.Charge) return change;
+        if (
+            removed is [var before]
+            && added is [var after]
+            && before.Ion.Species == after.Ion.Species
+            && before.Ion.Charge == after.Ion.Charge
+        )
+            return change;
         return change + AmongThemselves(added) - AmongThemselves(removed);
     }
 
@@ -63,11 +73,14 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
             Overwrite(before, after);
             return;
         }
-        foreach (ref readonly Site site in removed) _store.Remove(site.Id, site.Point.Cell);
-        foreach (ref readonly Site site in added) _store.Insert(site.Id, site.Ion, site.Point);
+        foreach (ref readonly Site site in removed)
+            _store.Remove(site.Id, site.Point.Cell);
+        foreach (ref readonly Site site in added)
+            _store.Insert(site.Id, site.Ion, site.Point);
     }
 
-    public Energy Total(Configuration ions, bool withCoulomb, int threads) => SumOverCells(ions, _totalLoop, withCoulomb ? _coulomb : NearCoulomb.None, threads);
+    public Energy Total(Configuration ions, bool withCoulomb, int threads) =>
+        SumOverCells(ions, _totalLoop, withCoulomb ? _coulomb : NearCoulomb.None, threads);
 
     public double Virial(Configuration ions, int threads) => SumOverCells(ions, _virialLoop, NearCoulomb.None, threads).ShortRange;
 
@@ -100,16 +113,26 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
         foreach (ref readonly Site site in added)
         {
             int partner = 0;
-            while (partner < removed.Length && (isPriced[partner] || removed[partner].Point.Cell != site.Point.Cell)) partner++;
+            while (partner < removed.Length && (isPriced[partner] || removed[partner].Point.Cell != site.Point.Cell))
+                partner++;
             bool isPaired = partner < removed.Length;
-            if (isPaired) isPriced[partner] = true;
-            _neighbours.Gather(site.Point.Cell, site.Point.Offset, isPaired ? removed[partner].Point.Offset : site.Point.Offset, _coulomb, _rows.Range);
+            if (isPaired)
+                isPriced[partner] = true;
+            _neighbours.Gather(
+                site.Point.Cell,
+                site.Point.Offset,
+                isPaired ? removed[partner].Point.Offset : site.Point.Offset,
+                _coulomb,
+                _rows.Range
+            );
             change += _moveLoop.Run(_neighbours, isPaired ? ProbeAt(removed[partner]) : Nobody, ProbeAt(site));
-            if (change.IsForbidden) return Energy.Forbidden;
+            if (change.IsForbidden)
+                return Energy.Forbidden;
         }
         for (int i = 0; i < removed.Length; i++)
         {
-            if (isPriced[i]) continue;
+            if (isPriced[i])
+                continue;
             _neighbours.Gather(removed[i].Point.Cell, removed[i].Point.Offset, removed[i].Point.Offset, _coulomb, _rows.Range);
             change += _moveLoop.Run(_neighbours, ProbeAt(removed[i]), Nobody);
         }
@@ -119,8 +142,11 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
     /// <summary>The near energy of a few ions with each other and with their own images.</summary>
     private Energy AmongThemselves(ReadOnlySpan<Site> sites)
     {
-        double coulomb = 0, pairs = 0, range = Math.Max(_rows.Range, _coulomb.Range);
-        Vec3 size = _grid.Size.ToVec3(), reach = new Vec3(range, range, range).Over(_grid.Cell.Widths) + new Vec3(2, 2, 2);
+        double coulomb = 0,
+            pairs = 0,
+            range = Math.Max(_rows.Range, _coulomb.Range);
+        Vec3 size = _grid.Size.ToVec3(),
+            reach = new Vec3(range, range, range).Over(_grid.Cell.Widths) + new Vec3(2, 2, 2);
         for (int i = 0; i < sites.Length; i++)
         {
             for (int j = 0; j <= i; j++)
@@ -130,12 +156,19 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
                 Int3 last = _grid.IsPeriodic ? Int3.Floor((reach - apart).Over(size)) : default;
                 foreach (Int3 image in Int3.Between(first, last))
                 {
-                    if (i == j && image == default) continue;
+                    if (i == j && image == default)
+                        continue;
                     Int3 cells = image.Times(_grid.Size);
-                    double r = _grid.Cell.CartesianVector(apart + cells.ToVec3()).Length, share = i == j ? 0.5 : 1;
+                    double r = _grid.Cell.CartesianVector(apart + cells.ToVec3()).Length,
+                        share = i == j ? 0.5 : 1;
                     pairs += share * _rows.Field.PairEnergy(sites[i].Ion.Species, sites[j].Ion.Species, r * Unit);
-                    if (double.IsPositiveInfinity(pairs)) return Energy.Forbidden;
-                    coulomb += share * sites[i].Ion.Charge * sites[j].Ion.Charge * _coulomb.Potential(r, (sites[i].Point.Cell - sites[j].Point.Cell + cells).Reach <= 1);
+                    if (double.IsPositiveInfinity(pairs))
+                        return Energy.Forbidden;
+                    coulomb +=
+                        share
+                        * sites[i].Ion.Charge
+                        * sites[j].Ion.Charge
+                        * _coulomb.Potential(r, (sites[i].Point.Cell - sites[j].Point.Cell + cells).Reach <= 1);
                 }
             }
         }
@@ -149,7 +182,8 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
             Energy sum = default;
             for (int index = start; index < end; index++)
             {
-                if (_store[index].Count == 0) continue;
+                if (_store[index].Count == 0)
+                    continue;
                 neighbours.Gather(_grid.Size.PlaceOf(index), coulomb, _rows.Range, Shell.Own);
                 Energy twice = SumOverIons(ions, _store[index], loop, neighbours);
                 neighbours.Gather(_grid.Size.PlaceOf(index), coulomb, _rows.Range, Shell.Forward);
@@ -159,7 +193,12 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
         });
 
     [MethodImpl(Jit.Kernel)]
-    private Energy SumOverIons(Configuration ions, in CellStore<TLanes>.Cell cell, NeighbourLoop<TLanes> loop, Neighbourhood<TLanes> neighbours)
+    private Energy SumOverIons(
+        Configuration ions,
+        in CellStore<TLanes>.Cell cell,
+        NeighbourLoop<TLanes> loop,
+        Neighbourhood<TLanes> neighbours
+    )
     {
         Energy sum = default;
         for (int slot = 0; slot < cell.Count; slot += 2)
@@ -173,6 +212,10 @@ internal sealed unsafe class NearField<TLanes> : INearField where TLanes : unman
         IonBlock<TLanes>* block = cell.Blocks + slot / TLanes.Count;
         int lane = slot % TLanes.Count;
         ref readonly Ion ion = ref ions[cell.Ids[slot]];
-        return new Probe(new Vec3(LaneMath.Read(&block->X, lane), LaneMath.Read(&block->Y, lane), LaneMath.Read(&block->Z, lane)), ion.Charge, ion.Species);
+        return new Probe(
+            new Vec3(LaneMath.Read(&block->X, lane), LaneMath.Read(&block->Y, lane), LaneMath.Read(&block->Z, lane)),
+            ion.Charge,
+            ion.Species
+        );
     }
 }

@@ -17,10 +17,15 @@ internal enum Shell
 }
 
 /// <summary>The cells, and their periodic images, that a region of one cell interacts with, sorted by which terms reach them.</summary>
-internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) where TLanes : unmanaged, ILanes<TLanes>
+internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store)
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    private readonly Axis _x = new(), _y = new(), _z = new();
-    private SegmentList _both = new(), _coulombOnly = new(), _pairOnly = new();
+    private readonly Axis _x = new(),
+        _y = new(),
+        _z = new();
+    private SegmentList _both = new(),
+        _coulombOnly = new(),
+        _pairOnly = new();
 
     public ReadOnlySpan<Segment<TLanes>> Both => _both.Items;
 
@@ -48,8 +53,11 @@ internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) wher
     {
         CellGrid grid = store.Grid;
         Box shape = grid.Cell;
-        double range = Math.Max(pairRange, coulomb.Range), pairSquared = pairRange * pairRange, coulombSquared = coulomb.Range * coulomb.Range;
-        bool adjacentCells = coulomb.IsAdjacentCells, upright = shape.IsOrthorhombic;
+        double range = Math.Max(pairRange, coulomb.Range),
+            pairSquared = pairRange * pairRange,
+            coulombSquared = coulomb.Range * coulomb.Range;
+        bool adjacentCells = coulomb.IsAdjacentCells,
+            upright = shape.IsOrthorhombic;
         ReadOnlySpan<Step> xs = _x.List(grid, 0, cell.X, a.X, b.X, range, adjacentCells);
         ReadOnlySpan<Step> ys = _y.List(grid, 1, cell.Y, a.Y, b.Y, range, adjacentCells);
         ReadOnlySpan<Step> zs = _z.List(grid, 2, cell.Z, a.Z, b.Z, range, adjacentCells);
@@ -66,10 +74,13 @@ internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) wher
                 foreach (ref readonly Step z in zs)
                 {
                     double gap = upright ? columnGap + z.GapSquared : double.MaxNative(columnGap, z.GapSquared);
-                    bool hasPair = gap < pairSquared, hasCoulomb = (x.IsAdjacent & y.IsAdjacent & z.IsAdjacent) | (gap < coulombSquared);
-                    if (!(hasPair | hasCoulomb) || (shell != Shell.All && ShellOf(x.Offset, y.Offset, z.Offset) != shell)) continue;
+                    bool hasPair = gap < pairSquared,
+                        hasCoulomb = (x.IsAdjacent & y.IsAdjacent & z.IsAdjacent) | (gap < coulombSquared);
+                    if (!(hasPair | hasCoulomb) || (shell != Shell.All && ShellOf(x.Offset, y.Offset, z.Offset) != shell))
+                        continue;
                     ref readonly CellStore<TLanes>.Cell neighbour = ref store[column + z.Index];
-                    if (neighbour.Count == 0) continue;
+                    if (neighbour.Count == 0)
+                        continue;
                     LaneMath.Prefetch(neighbour.Blocks);
                     ref SegmentList list = ref !hasPair ? ref _coulombOnly : ref hasCoulomb ? ref _both : ref _pairOnly;
                     ref Segment<TLanes> segment = ref list.Append();
@@ -81,12 +92,17 @@ internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) wher
         }
     }
 
-    private static Shell ShellOf(int x, int y, int z) => (x != 0 ? x : y != 0 ? y : z) switch
-    {
-        0 => Shell.Own,
-        > 0 => Shell.Forward,
-        _ => Shell.All,
-    };
+    private static Shell ShellOf(int x, int y, int z) =>
+        (
+            x != 0 ? x
+            : y != 0 ? y
+            : z
+        ) switch
+        {
+            0 => Shell.Own,
+            > 0 => Shell.Forward,
+            _ => Shell.All,
+        };
 
     private readonly record struct Step(int Offset, int Index, bool IsAdjacent, double GapSquared, Vec3 Centre);
 
@@ -100,7 +116,8 @@ internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) wher
         [MethodImpl(Jit.Inline)]
         public ref Segment<TLanes> Append()
         {
-            if (Count == _items.Length) Array.Resize(ref _items, 2 * Count);
+            if (Count == _items.Length)
+                Array.Resize(ref _items, 2 * Count);
             return ref _items[Count++];
         }
     }
@@ -114,17 +131,32 @@ internal sealed unsafe class Neighbourhood<TLanes>(CellStore<TLanes> store) wher
         public ReadOnlySpan<Step> List(CellGrid grid, int axis, int cell, double a, double b, double range, bool adjacentCells)
         {
             int size = grid.Size[axis];
-            double width = grid.Cell.Widths[axis], low = double.MinNative(a, b), high = double.MaxNative(a, b);
+            double width = grid.Cell.Widths[axis],
+                low = double.MinNative(a, b),
+                high = double.MaxNative(a, b);
             double reach = grid.IsPeriodic ? range / width : double.MinNative(range / width, size);
-            int first = (int)Math.Floor(low + 0.5 - reach), last = (int)Math.Floor(high + 0.5 + reach);
-            if (adjacentCells) (first, last) = (Math.Min(first, -1), Math.Max(last, 1));
-            if (!grid.IsPeriodic) (first, last) = (Math.Max(first, -cell), Math.Min(last, size - 1 - cell));
-            if (_steps.Length <= last - first) _steps = new Step[last - first + 4];
-            Vec3 edge = axis == 0 ? grid.Cell.A : axis == 1 ? grid.Cell.B : grid.Cell.C;
+            int first = (int)Math.Floor(low + 0.5 - reach),
+                last = (int)Math.Floor(high + 0.5 + reach);
+            if (adjacentCells)
+                (first, last) = (Math.Min(first, -1), Math.Max(last, 1));
+            if (!grid.IsPeriodic)
+                (first, last) = (Math.Max(first, -cell), Math.Min(last, size - 1 - cell));
+            if (_steps.Length <= last - first)
+                _steps = new Step[last - first + 4];
+            Vec3 edge =
+                axis == 0 ? grid.Cell.A
+                : axis == 1 ? grid.Cell.B
+                : grid.Cell.C;
             for (int offset = first; offset <= last; offset++)
             {
                 double gap = width * double.MaxNative(0, double.MaxNative(offset - 0.5 - high, low - offset - 0.5));
-                _steps[offset - first] = new Step(offset, Int3.Wrap(cell + offset, size), adjacentCells & (uint)(offset + 1) <= 2, gap * gap, offset * edge);
+                _steps[offset - first] = new Step(
+                    offset,
+                    Int3.Wrap(cell + offset, size),
+                    adjacentCells & (uint)(offset + 1) <= 2,
+                    gap * gap,
+                    offset * edge
+                );
             }
             return _steps.AsSpan(0, last - first + 1);
         }

@@ -17,7 +17,8 @@ internal sealed class DisplaceMove : IonMove
     private readonly bool[] _movesSpecies;
     private readonly StepSizes _steps;
 
-    public DisplaceMove(DisplaceSettings settings, Configuration ions, Roster roster, int rungs) : base(altersComposition: false)
+    public DisplaceMove(DisplaceSettings settings, Configuration ions, Roster roster, int rungs)
+        : base(altersComposition: false)
     {
         (_ions, _roster, _species) = (ions, roster, [.. settings.Species.Distinct()]);
         _movesSpecies = [.. Enumerable.Range(0, ions.CountBySpecies.Length).Select(settings.Species.Contains)];
@@ -43,7 +44,8 @@ internal sealed class DisplaceMove : IonMove
     /// <summary>Opens a cellwise pass on a freshly shifted grid, unless there is no ion to move.</summary>
     public void BeginPass(long steps, Metropolis metropolis)
     {
-        if (_roster.Count(_species) > 0) metropolis.Hamiltonian.BeginPass(steps, metropolis.Random.Point(), metropolis.Random.Uniform(), _movesSpecies);
+        if (_roster.Count(_species) > 0)
+            metropolis.Hamiltonian.BeginPass(steps, metropolis.Random.Point(), metropolis.Random.Uniform(), _movesSpecies);
     }
 
     /// <summary>Makes the next steps of the open pass, and returns how many were accepted.</summary>
@@ -51,7 +53,8 @@ internal sealed class DisplaceMove : IonMove
     public long ContinuePass(long steps, Metropolis metropolis)
     {
         Hamiltonian hamiltonian = metropolis.Hamiltonian;
-        if (hamiltonian.StepsLeftInPass == 0) return 0;
+        if (hamiltonian.StepsLeftInPass == 0)
+            return 0;
         long accepted = 0;
         for (long step = 0; step < steps; step++)
             accepted += Attempt(hamiltonian.NextInPass(metropolis.Random.Uniform()), metropolis) ? 1 : 0;
@@ -62,7 +65,8 @@ internal sealed class DisplaceMove : IonMove
     private bool Attempt(int id, Metropolis metropolis)
     {
         bool accepted = Displace(id, Scratch.Clear(), metropolis.Random) && metropolis.Try(Scratch, default, altersComposition: false);
-        if (_steps.IsTuning) _steps.Tune(_ions[id].Species, accepted, _ions.Box.Widths.Min / 2);
+        if (_steps.IsTuning)
+            _steps.Tune(_ions[id].Species, accepted, _ions.Box.Widths.Min / 2);
         return accepted;
     }
 
@@ -71,7 +75,8 @@ internal sealed class DisplaceMove : IonMove
     {
         ref readonly Ion ion = ref _ions[id];
         Vec3 step = _steps[ion.Species] * new Vec3(random.Symmetric(), random.Symmetric(), random.Symmetric());
-        if (!_ions.Box.TryPlace(ion.Position + _ions.Box.FractionalVector(step), out Vec3 position)) return false;
+        if (!_ions.Box.TryPlace(ion.Position + _ions.Box.FractionalVector(step), out Vec3 position))
+            return false;
         change.Replace(id, ion with { Position = position });
         return true;
     }

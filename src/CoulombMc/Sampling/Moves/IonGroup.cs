@@ -16,7 +16,13 @@ internal sealed class IonGroup
     public IonGroup(IReadOnlyList<int> members, IReadOnlyList<Species> species, Configuration ions, Roster roster)
     {
         (_ions, _roster) = (ions, roster);
-        _members = [.. members.Select((member, place) => (new Ion(default, species[member].Charge ?? 0, member), members.Take(place).Count(other => other == member)))];
+        _members =
+        [
+            .. members.Select(
+                (member, place) =>
+                    (new Ion(default, species[member].Charge ?? 0, member), members.Take(place).Count(other => other == member))
+            ),
+        ];
     }
 
     /// <summary>Whether the box has the unfrozen ions to make up the group.</summary>
@@ -25,7 +31,8 @@ internal sealed class IonGroup
         get
         {
             foreach ((Ion ion, int earlier) in _members)
-                if (_roster.Count(ion.Species) <= earlier) return false;
+                if (_roster.Count(ion.Species) <= earlier)
+                    return false;
             return true;
         }
     }
@@ -44,11 +51,15 @@ internal sealed class IonGroup
         return Math.Log(densities);
     }
 
-    /// <summary>Describes the deletion of uniformly drawn ions, and gives what <see cref="Insert"/> would for the way back. False if there are too few.</summary>
+    /// <summary>
+    /// Describes the deletion of uniformly drawn ions, and gives what <see cref="Insert"/> would for the way back. False if there are
+    /// too few.
+    /// </summary>
     public bool TryDelete(Change change, RandomStream random, out double logDensities)
     {
         logDensities = 0;
-        if (!IsPresent) return false;
+        if (!IsPresent)
+            return false;
         double densities = 1;
         foreach ((Ion ion, int earlier) in _members)
         {

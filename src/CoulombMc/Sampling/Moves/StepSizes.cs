@@ -31,7 +31,8 @@ internal sealed class StepSizes(double initial, int slots, int rungs, int window
     {
         int index = _first + slot;
         _windows[2 * index + 1] += accepted ? 1 : 0;
-        if (++_windows[2 * index] < window) return;
+        if (++_windows[2 * index] < window)
+            return;
         // Acceptance falls by about a half for each factor e in the step, so this corrects half the miss and does not ring.
         double miss = (double)_windows[2 * index + 1] / window - TargetAcceptance;
         _sizes[index] = Math.Min(Math.Max(_sizes[index] * Math.Exp(miss), Smallest), largest);

@@ -10,8 +10,10 @@ internal sealed class SwapMove(SwapSettings settings, Configuration ions, Roster
     public override bool Describe(Change change, RandomStream random, out Bias bias)
     {
         bias = default;
-        int first = roster.Draw([settings.First], random), second = roster.Draw([settings.Second], random);
-        if (first < 0 || second < 0) return false;
+        int first = roster.Draw([settings.First], random),
+            second = roster.Draw([settings.Second], random);
+        if (first < 0 || second < 0)
+            return false;
         change.Replace(first, ions[first] with { Position = ions[second].Position });
         change.Replace(second, ions[second] with { Position = ions[first].Position });
         return true;

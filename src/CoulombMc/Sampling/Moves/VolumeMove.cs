@@ -25,15 +25,20 @@ internal sealed class VolumeMove : Move
     {
         double logRatio = _steps[0] * metropolis.Random.Symmetric();
         // The extra power of V turns the walk's measure, d ln V, into dV. Frozen ions and vacancies have no freedom to count.
-        var bias = new Bias((metropolis.Roster.Count(_realSpecies) + 1) * logRatio, -_pressure * metropolis.Ions.Box.Volume * (Math.Exp(logRatio) - 1));
+        var bias = new Bias(
+            (metropolis.Roster.Count(_realSpecies) + 1) * logRatio,
+            -_pressure * metropolis.Ions.Box.Volume * (Math.Exp(logRatio) - 1)
+        );
         bool accepted = metropolis.TryScaling(Factors(logRatio, metropolis.Random), bias);
-        if (_steps.IsTuning) _steps.Tune(0, accepted, LargestStep);
+        if (_steps.IsTuning)
+            _steps.Tune(0, accepted, LargestStep);
         return accepted;
     }
 
     private Vec3 Factors(double logRatio, RandomStream random)
     {
-        if (_axes == VolumeAxes.Isotropic) return Math.Exp(logRatio / 3) * new Vec3(1, 1, 1);
+        if (_axes == VolumeAxes.Isotropic)
+            return Math.Exp(logRatio / 3) * new Vec3(1, 1, 1);
         int axis = _axes == VolumeAxes.Z ? 2 : random.Below(3);
         double factor = Math.Exp(logRatio);
         return new Vec3(axis == 0 ? factor : 1, axis == 1 ? factor : 1, axis == 2 ? factor : 1);
