@@ -36,12 +36,13 @@ internal static class Translations
         var regular = ComplexHarmonics.Regular(terms, centre);
         return (parent, child) =>
         {
+            // Parity / 2 is a dipole's axis. Not Log2: on processors without LZCNT, .NET 10 miscompiles its comparison with zero.
             if (parent.IsRadial)
                 return 0.25
                     * (
                         child.IsRadial ? 1
                         : child.Degree == 0 ? centre.LengthSquared
-                        : child.Degree == 1 ? 2 * centre[BitOperations.Log2((uint)child.Parity)]
+                        : child.Degree == 1 ? 2 * centre[child.Parity / 2]
                         : 0
                     );
             if (child.IsRadial || child.Degree > parent.Degree)
