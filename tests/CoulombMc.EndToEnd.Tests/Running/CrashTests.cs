@@ -32,6 +32,13 @@ public sealed class CrashTests(ITestOutputHelper output) : RunTest
                     Into(folder, Settings)
                 );
                 bool wasKilled = kills < wanted && KillOneRank(launcher, folder, moment: kills % 3);
+                if (wasKilled && !launcher.EndsWithin(TimeSpan.FromSeconds(30)))
+                {
+                    // A rank that outlives the crash is our fault. A launcher that outlives all its ranks is not.
+                    Assert.Empty(RanksOf(launcher));
+                    output.WriteLine($"After kill {kills}, the launcher stayed although its ranks had gone.");
+                    RunningProgram.Send(launcher.Id, Signal.Kill);
+                }
                 Outcome outcome = launcher.Wait();
                 isFinished = outcome.ExitCode == 0 && outcome.Output.Contains("Finished", StringComparison.Ordinal);
                 Assert.True(isFinished || wasKilled, outcome.Errors);

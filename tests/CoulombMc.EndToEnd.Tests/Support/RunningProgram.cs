@@ -39,9 +39,15 @@ internal sealed class RunningProgram : IDisposable
     /// <summary>Returns false if the process has already gone.</summary>
     public static bool Send(int processId, Signal signal) => Kill(processId, (int)signal) == 0;
 
+    public bool EndsWithin(TimeSpan time) => _process.WaitForExit(time);
+
     public Outcome Wait()
     {
-        Assert.True(_process.WaitForExit(Patience), "The program hangs.");
+        if (!_process.WaitForExit(Patience))
+        {
+            _process.Kill(entireProcessTree: true);
+            Assert.Fail($"{_process.StartInfo.FileName} {string.Join(' ', _process.StartInfo.ArgumentList)} hangs.\n{_errors.Result}");
+        }
         return new Outcome(_process.ExitCode, _output.Result, _errors.Result);
     }
 

@@ -7,6 +7,7 @@ namespace CoulombMc.EndToEnd.Tests;
 internal sealed class Scratch : IDisposable
 {
     private readonly List<RunningProgram> _started = [];
+    private readonly string _sessions = Directory.CreateTempSubdirectory("ompi-").FullName;
 
     /// <summary>The built program, or an installed one, which starts sooner.</summary>
     public static string Program { get; } =
@@ -51,6 +52,8 @@ internal sealed class Scratch : IDisposable
     public RunningProgram Start(string program, params string[] arguments)
     {
         var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Folder };
+        // Launchers that share a session folder remove it from under each other.
+        start.Environment["OMPI_MCA_orte_tmpdir_base"] = _sessions;
         foreach ((string name, string value) in Variables)
             start.Environment[name] = value;
         _started.Add(new RunningProgram(start));
@@ -62,5 +65,6 @@ internal sealed class Scratch : IDisposable
         foreach (RunningProgram program in _started)
             program.Dispose();
         Directory.Delete(Folder, recursive: true);
+        Directory.Delete(_sessions, recursive: true);
     }
 }
