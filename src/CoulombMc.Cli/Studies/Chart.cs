@@ -90,7 +90,8 @@ internal sealed class Chart
         return this;
     }
 
-    public string ToSvg() => SvgExporter.ExportToString(_model, 720, 360, isDocument: false);
+    // OxyPlot guesses the legend's width too small and would clip it. Nothing else reaches beyond its place.
+    public string ToSvg() => SvgExporter.ExportToString(_model, 720, 360, isDocument: false).Replace(" clip-path=", " data-clip=");
 
     private void AddAxis(string label, bool isLog, AxisPosition position)
     {
