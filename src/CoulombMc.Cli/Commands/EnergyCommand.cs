@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using CoulombMc.Energies;
+using CoulombMc.Model;
 using CoulombMc.Starts;
 using CoulombMc.Storage.Jobs;
 
@@ -51,7 +52,7 @@ internal static class EnergyCommand
                 new JsonObject
                 {
                     ["ions"] = start.IonCount,
-                    ["method"] = hamiltonian.Plan.Method.ToString().ToLowerInvariant(),
+                    ["method"] = hamiltonian.Plan.Method.Name(),
                     ["terms"] = hamiltonian.Plan.Terms,
                     ["levels"] = hamiltonian.Plan.Levels,
                     ["coulomb"] = energy.Coulomb,

@@ -1,4 +1,5 @@
 using CoulombMc.Cli.Running;
+using CoulombMc.Model;
 using CoulombMc.Observables;
 using CoulombMc.Storage;
 using CoulombMc.Storage.Text;
@@ -77,7 +78,7 @@ internal sealed class ReportPage(PooledRuns runs, IReadOnlyList<CsvTable> tables
     private Html VerdictBox(Verdict verdict)
     {
         var first = Summary.Chains[0];
-        string solver = first.Method.ToString().ToLowerInvariant() + (first.Terms > 0 ? $", {first.Terms} terms" : "");
+        string solver = first.Method.Name() + (first.Terms > 0 ? $", {first.Terms} terms" : "");
         string chains = $"{Summary.Chains.Count} chain{(Summary.Chains.Count == 1 ? "" : "s")}";
         return Html.Of(
             $"""

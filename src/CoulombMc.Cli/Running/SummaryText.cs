@@ -1,4 +1,5 @@
 using System.Text;
+using CoulombMc.Model;
 using CoulombMc.Observables;
 using CoulombMc.Storage.Checkpoints;
 
@@ -33,7 +34,7 @@ internal static class SummaryText
         string terms = first.Terms > 0 ? $" with {first.Terms} terms" : "";
         string pace = header.Timings.Steps > 0 ? $", {header.Timings.MicrosecondsPerStep():F2} µs per step" : "";
         return $"{(summary.IsFinished ? "Finished:" : $"Stopped at {Math.Floor(100 * done)}% of")} {header.Chains} × {first.TotalSteps:N0} steps, "
-            + $"{first.Ions:N0} ions, method {first.Method.ToString().ToLowerInvariant()}{terms}{pace}.";
+            + $"{first.Ions:N0} ions, method {first.Method.Name()}{terms}{pace}.";
     }
 
     private static void AppendState(StringBuilder text, StateSummary state)

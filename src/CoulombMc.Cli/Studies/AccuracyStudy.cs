@@ -41,14 +41,14 @@ internal static class AccuracyStudy
         output.Table(
             "accuracy",
             "method,terms,mean_delta_p,error,worst,share_within_1e-3",
-            means.Select(row => new object[] { Name(row.Method), row.Terms, row.Mean.Value, row.Mean.Error, row.Worst, row.Within })
+            means.Select(row => new object[] { row.Method.Name(), row.Terms, row.Mean.Value, row.Mean.Error, row.Worst, row.Within })
         );
 
         Sample[] detailed = [.. samples.Where(sample => sample.Terms is Terms or 0)];
         output.Table(
             "accuracy-samples",
             "method,crystal,delta_u_over_kt,delta_p",
-            detailed.Select(sample => new object[] { Name(sample.Method), sample.Crystal, sample.Exact, sample.Error })
+            detailed.Select(sample => new object[] { sample.Method.Name(), sample.Crystal, sample.Exact, sample.Error })
         );
 
         Chart byTerms = new("terms", "mean δP", isLogY: true),
@@ -61,7 +61,7 @@ internal static class AccuracyStudy
         ];
         foreach (IGrouping<CoulombMethod, Sample> method in detailed.GroupBy(sample => sample.Method))
         {
-            string name = Name(method.Key);
+            string name = method.Key.Name();
             if (method.Key == CoulombMethod.Ewald)
                 byTerms.Line(
                     name,

@@ -32,8 +32,6 @@ internal static class PaperSystem
 
     public static RandomStream Random(int seed) => new(seed, 0, Purpose.Studies);
 
-    public static string Name(CoulombMethod method) => method.ToString().ToLowerInvariant();
-
     /// <summary>
     /// Each ion is off its site by up to 1% of the spacing. Only a corner of the box is filled if <paramref name="filled"/> is less
     /// than the edge.

@@ -35,7 +35,7 @@ internal static class ScalingStudy
             "method,stage,tau,error,gamma,error,kappa,error,sigma,error",
             fits.Select(fit =>
                 (object[])
-                    [Name(fit.Key.Method), fit.Key.Stage, .. fit.Value.SelectMany(term => new object[] { term.Value, term.Error })]
+                    [fit.Key.Method.Name(), fit.Key.Stage, .. fit.Value.SelectMany(term => new object[] { term.Value, term.Error })]
             )
         );
         var chart = new Chart("ions", "µs (lines: the fit)", isLogX: true, isLogY: true);
@@ -43,7 +43,7 @@ internal static class ScalingStudy
         {
             chart
                 .Measured(
-                    $"{Name(series.Key.Method)} {series.Key.Stage}",
+                    $"{series.Key.Method.Name()} {series.Key.Stage}",
                     series.Select(point => ((double)point.Ions, point.Time)),
                     isJoined: false
                 )
@@ -60,7 +60,7 @@ internal static class ScalingStudy
     }
 
     private static object[] Row(Point point) =>
-        [Name(point.Method), point.Stage, point.Ions, point.Levels, point.Time.Value, point.Time.Error];
+        [point.Method.Name(), point.Stage, point.Ions, point.Levels, point.Time.Value, point.Time.Error];
 
     /// <summary>Of T = τ + γL + κN/N_cell + σN.</summary>
     private static double[] Terms(Point point) => [1, point.Levels, point.Ions / Math.Pow(8, point.Levels - 1), point.Ions];
@@ -116,7 +116,7 @@ internal static class ScalingStudy
                 .Select(series =>
                     (object[])
                         [
-                            Name(series.Key.Method),
+                            series.Key.Method.Name(),
                             series.Key.Stage,
                             .. LinearFit
                                 .Of(
@@ -138,7 +138,7 @@ internal static class ScalingStudy
         {
             foreach ((CoulombMethod method, int edge, int filled) in systems)
             {
-                StudyOutput.Progress($"scaling: building {Name(method)} for {filled * filled * filled:N0} ions");
+                StudyOutput.Progress($"scaling: building {method.Name()} for {filled * filled * filled:N0} ions");
                 Configuration ions = Crystal(edge, random, filled);
                 Hamiltonian solver = Octree(ions, method, Levels(method, edge * edge * edge));
                 solvers.Add(solver);

@@ -36,7 +36,7 @@ internal static class StepsStudy
             results.Select(result =>
                 new object[]
                 {
-                    Name(result.Method),
+                    result.Method.Name(),
                     result.Ions,
                     result.Time.Value,
                     result.Time.Error,
@@ -52,7 +52,7 @@ internal static class StepsStudy
         foreach (var peer in peers.GroupBy(peer => peer.Program))
             chart.Measured(peer.Key, peer.Select(point => (point.Ions, point.Time)));
         foreach (var method in results.Where(result => result.Method != CoulombMethod.Auto).GroupBy(result => result.Method))
-            chart.Measured(Name(method.Key), method.Select(result => ((double)result.Ions, result.Time)));
+            chart.Measured(method.Key.Name(), method.Select(result => ((double)result.Ions, result.Time)));
         output.Plot("steps", chart);
     }
 

@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using CoulombMc.Model;
 using CoulombMc.Observables;
 using CoulombMc.Storage.Checkpoints;
 
@@ -29,7 +30,7 @@ internal static class SummaryJson
         json.WriteString("status", summary.IsFinished ? "finished" : "stopped");
         json.WriteString("version", header.Version);
         json.WriteNumber("seed", header.Seed);
-        json.WriteString("method", first.Method.ToString().ToLowerInvariant());
+        json.WriteString("method", first.Method.Name());
         json.WriteNumber("terms", first.Terms);
         json.WriteNumber("levels", first.Levels);
         json.WriteNumber("ions", first.Ions);

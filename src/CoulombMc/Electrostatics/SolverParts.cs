@@ -23,9 +23,6 @@ internal abstract class SolverParts
         : Vector128.IsHardwareAccelerated ? new SolverParts<Lanes128<double>, Lanes128<float>>()
         : new SolverParts<OneLane, OneLane>();
 
-    /// <summary>Doubles to a register.</summary>
-    public abstract int Lanes { get; }
-
     public abstract INearField Near(CellGrid grid, ForceField field, SolverPlan plan);
 
     /// <summary>Null if the near field is all there is.</summary>
@@ -38,8 +35,6 @@ internal sealed class SolverParts<TDouble, TSingle> : SolverParts
     where TDouble : unmanaged, ILanes<TDouble>
     where TSingle : unmanaged, ILanes<TSingle>
 {
-    public override int Lanes => TDouble.Count;
-
     public override INearField Near(CellGrid grid, ForceField field, SolverPlan plan) =>
         new NearField<TDouble>(
             grid,

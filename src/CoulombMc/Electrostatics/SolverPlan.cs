@@ -100,7 +100,7 @@ internal sealed record SolverPlan
     /// <summary>For the log, such as "local, 12 terms, 12×12×12 leaves under a 3×3×3 root".</summary>
     public string Describe()
     {
-        string name = Method.ToString().ToLowerInvariant();
+        string name = Method.Name();
         if (Method == CoulombMethod.Ewald)
             return FormattableString.Invariant(
                 $"{name}, real-space cutoff {EwaldCutoff:0.###} × V^(1/3), both sums cut at {Math.Exp(-EwaldDecay * EwaldDecay):0e0}"

@@ -1,17 +1,5 @@
 namespace CoulombMc.Model;
 
-/// <summary>The numbers are stored in checkpoints.</summary>
-internal enum CoulombMethod
-{
-    Auto = 0,
-    Local = 1,
-    Multipole = 2,
-    Cellwise = 3,
-    Ewald = 4,
-    Direct = 5,
-    None = 6,
-}
-
 internal sealed record ElectrostaticsSettings
 {
     public const int FewestTerms = 2,

@@ -64,7 +64,7 @@ internal static class SolverPlanner
             ", ",
             ranked
                 .Select(plan => plan.Method == solver.Plan.Method ? solver.Plan : plan)
-                .Select(plan => FormattableString.Invariant($"{Name(plan.Method)} {cost.Step(plan) / 1000:0.0#}"))
+                .Select(plan => FormattableString.Invariant($"{plan.Method.Name()} {cost.Step(plan) / 1000:0.0#}"))
         );
         string reason =
             settings.Method != CoulombMethod.Auto ? "the job names the method, and the cost model chose the grid"
@@ -151,8 +151,6 @@ internal static class SolverPlanner
 
     private static bool IsExact(Hamiltonian solver) => solver.Plan.Method is CoulombMethod.None or CoulombMethod.Direct;
 
-    private static string Name(CoulombMethod method) => method.ToString().ToLowerInvariant();
-
     private static CoulombMethod[] MethodsFor(SystemProfile system, ElectrostaticsSettings settings, Workload workload)
     {
         Box box = system.Box;
@@ -160,12 +158,12 @@ internal static class SolverPlanner
             exact = box.IsPeriodic ? CoulombMethod.Ewald : CoulombMethod.Direct;
         if (method is CoulombMethod.Ewald or CoulombMethod.Direct && method != exact)
             throw new BadInputException(
-                $"method \"{Name(method)}\" needs boundary = \"{(box.IsPeriodic ? "free" : "periodic")}\"; the exact method for this box is \"{Name(exact)}\"",
+                $"method \"{method.Name()}\" needs boundary = \"{(box.IsPeriodic ? "free" : "periodic")}\"; the exact method for this box is \"{exact.Name()}\"",
                 MethodKey
             );
         if (method is CoulombMethod.Local or CoulombMethod.Multipole or CoulombMethod.Cellwise && !box.IsOrthorhombic)
             throw new BadInputException(
-                $"method \"{Name(method)}\" needs an orthorhombic box, with its edges along x, y and z; this cell is triclinic or rotated, and runs with \"{Name(exact)}\"",
+                $"method \"{method.Name()}\" needs an orthorhombic box, with its edges along x, y and z; this cell is triclinic or rotated, and runs with \"{exact.Name()}\"",
                 MethodKey
             );
         if (method != CoulombMethod.Auto)
