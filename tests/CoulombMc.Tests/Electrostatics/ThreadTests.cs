@@ -53,4 +53,34 @@ public class ThreadTests
         Assert.InRange(now / steps, 0, allowedMean);
         Assert.Equal(lacksCores, pacer.LacksCores);
     }
+
+    /// <summary>Sharing takes 6 µs, but 30 in one tenth of each second. The best possible mean is 1 / (0.9 / 6 + 0.1 / 10) = 6.25.</summary>
+    [Fact]
+    public void Passing_disturbances_do_not_set_the_threads_aside_for_long()
+    {
+        double now = 1;
+        var pacer = new TeamPacer(() => (long)(now * 1e-6 * Stopwatch.Frequency));
+        const int steps = 3_000_000;
+        for (int step = 0; step < steps; step++)
+            now += pacer.ShouldShare() ? (now % 1e6 < 9e5 ? 6 : 30) : 10;
+        Assert.InRange(now / steps, 6.25, 6.25 * 1.1);
+        Assert.False(pacer.LacksCores);
+    }
+
+    [SkippableFact]
+    public void A_worker_leaves_the_callers_core_and_stays_unpinned()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux() && Environment.ProcessorCount > 1, "This needs Linux and two cores.");
+        static string Allowed() =>
+            File.ReadLines("/proc/thread-self/status").Single(line => line.StartsWith("Cpus_allowed:", StringComparison.Ordinal));
+        string before = Allowed();
+        var seats = new CoreSeats(2);
+
+        // One thread plays both, so the two start on the same core.
+        seats.Take(member: 0);
+        seats.Take(member: 1);
+
+        Assert.NotEqual(seats.CoreOf(0), seats.CoreOf(1));
+        Assert.Equal(before, Allowed());
+    }
 }

@@ -17,6 +17,7 @@ internal sealed class StageTeam : IDisposable
 
     // For each stage: its worker, or null for the caller, and its place among that worker's stages.
     private readonly (StageWorker? Worker, int Index)[] _owners;
+    private readonly CoreSeats _seats;
     private readonly TeamPacer _pacer = new();
     private bool _isShared;
 
@@ -29,14 +30,15 @@ internal sealed class StageTeam : IDisposable
             .OrderBy(deal => deal.Max(share => Load(deal, share)))
             .First();
         _owners = new (StageWorker?, int)[stages.Length];
+        _seats = new CoreSeats(shares.Length);
         _workers =
         [
             .. shares
                 .Skip(1)
                 .Where(share => share.Count > 0)
-                .Select(share =>
+                .Select((share, number) =>
                 {
-                    var worker = new StageWorker([.. share]);
+                    var worker = new StageWorker([.. share], _seats, member: number + 1);
                     for (int i = 0; i < share.Count; i++)
                         _owners[share[i].Level] = (worker, i);
                     return worker;
@@ -115,6 +117,7 @@ internal sealed class StageTeam : IDisposable
 
     private void Post(ReadOnlySpan<Source> sources, bool adds)
     {
+        _seats.Take(member: 0);
         foreach (StageWorker worker in _workers)
             worker.Post(sources, adds);
     }

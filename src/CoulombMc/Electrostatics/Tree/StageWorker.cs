@@ -18,6 +18,8 @@ internal sealed unsafe class StageWorker : IDisposable
 
     private readonly Arena _arena = new();
     private readonly TreeStage[] _stages;
+    private readonly CoreSeats _seats;
+    private readonly int _member;
     private readonly Thread _thread;
     private readonly SemaphoreSlim _wake = new(0);
     private readonly Order* _orders;
@@ -30,9 +32,9 @@ internal sealed unsafe class StageWorker : IDisposable
     private readonly long* _posted,
         _knownDone;
 
-    public StageWorker(TreeStage[] stages)
+    public StageWorker(TreeStage[] stages, CoreSeats seats, int member)
     {
-        _stages = stages;
+        (_stages, _seats, _member) = (stages, seats, member);
         _orders = _arena.Allocate<Order>(Slots);
         _done = _arena.Allocate<long>(1 + stages.Length);
         _isAsleep = _arena.Allocate<long>(1);
@@ -141,6 +143,8 @@ internal sealed unsafe class StageWorker : IDisposable
             Pause(spins);
             if (spins < SpinsBeforeYield)
                 continue;
+            // The caller may be late because this thread has its core.
+            _seats.Take(_member);
             if (sleepAt == 0)
                 sleepAt = Stopwatch.GetTimestamp() + IdleTicksBeforeSleep;
             if (Stopwatch.GetTimestamp() < sleepAt)

@@ -10,15 +10,18 @@ internal sealed class TeamPacer(Func<long>? clock = null)
 {
     private const int StepsPerLook = 16,
         SharedSpells = 60,
-        FirstRest = 10,
+        FirstRest = 3,
         LongestRest = 400,
-        DefeatsToReport = 3;
+        DefeatsToReport = 5;
     private static readonly long SpellTicks = Stopwatch.Frequency / 50;
 
     private readonly Func<long> _clock = clock ?? Stopwatch.GetTimestamp;
     private long _spellStart,
         _steps;
     private double _paceAlone;
+
+    // What sharing has saved since it last began, in spells of working alone.
+    private double _gain;
     private int _spellsLeft = 1,
         _slowSpells,
         _defeats;
@@ -49,14 +52,17 @@ internal sealed class TeamPacer(Func<long>? clock = null)
             // A spell that held a checkpoint or a sample looks slow, so the memory of a faster one fades gradually.
             _paceAlone = Math.Max(pace, 0.9 * _paceAlone);
             if (_spellsLeft == 0)
-                (_isSharing, _spellsLeft, _slowSpells) = (true, SharedSpells, 0);
+                (_isSharing, _spellsLeft, _slowSpells, _gain) = (true, SharedSpells, 0, 0);
             return;
         }
+        _gain += pace / _paceAlone - 1;
         _slowSpells = pace < 0.9 * _paceAlone ? _slowSpells + 1 : Math.Max(0, _slowSpells - 1);
         if (_slowSpells == 3)
         {
+            // A passing disturbance, such as the runtime's compiler at work, ends a stretch that still paid on the whole.
+            _defeats = _gain > 0 ? 0 : _defeats + 1;
             (_isSharing, _spellsLeft) = (false, Math.Min(LongestRest, FirstRest << Math.Min(_defeats, 8)));
-            LacksCores |= ++_defeats >= DefeatsToReport;
+            LacksCores |= _defeats >= DefeatsToReport;
         }
         else if (_spellsLeft == 0)
         {
