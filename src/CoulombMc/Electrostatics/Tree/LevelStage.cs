@@ -58,7 +58,8 @@ internal sealed unsafe class LevelStage<TLanes> : TreeStage
         }
     }
 
-    public override double Cost => 30.0 * Columns;
+    /// <summary>Multipoles go through the interaction list at every proposal, and locals at the half or so that is accepted.</summary>
+    public override double Cost => (_holdsLocals ? 30.0 : 60.0) * Columns;
 
     public override int Columns => _terms * _terms;
 

@@ -27,7 +27,7 @@ internal sealed class TeamPacer(Func<long>? clock = null)
         _defeats;
     private bool _isSharing;
 
-    /// <summary>Whether sharing has lost several times running.</summary>
+    /// <summary>Whether sharing has lost several times more than it has won.</summary>
     public bool LacksCores { get; private set; }
 
     /// <summary>Call once a step.</summary>
@@ -60,7 +60,7 @@ internal sealed class TeamPacer(Func<long>? clock = null)
         if (_slowSpells == 3)
         {
             // A passing disturbance, such as the runtime's compiler at work, ends a stretch that still paid on the whole.
-            _defeats = _gain > 0 ? 0 : _defeats + 1;
+            _defeats = _gain > 0 ? Math.Max(0, _defeats - 1) : _defeats + 1;
             (_isSharing, _spellsLeft) = (false, Math.Min(LongestRest, FirstRest << Math.Min(_defeats, 8)));
             LacksCores |= _defeats >= DefeatsToReport;
         }

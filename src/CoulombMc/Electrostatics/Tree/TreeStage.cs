@@ -13,7 +13,7 @@ internal abstract class TreeStage(TreeShape shape, int level)
 
     public Int3 Size { get; } = shape.Size(level);
 
-    /// <summary>The nanoseconds, roughly, that an accepted step spends here.</summary>
+    /// <summary>The nanoseconds, roughly, that steps spend here for each one accepted.</summary>
     public abstract double Cost { get; }
 
     /// <summary>Coefficients to a cell in <see cref="Export"/>.</summary>
