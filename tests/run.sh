@@ -6,7 +6,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 cd "$root" || exit
 
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'wait; rm -rf "$scratch"' EXIT
 export MSBUILDDISABLENODEREUSE=1
 passed=0 failed=0
 
@@ -19,6 +19,21 @@ finish() {
 check() {
     echo "== $1 (at $SECONDS s)"
     if "${@:2}"; then passed=$((passed + 1)); else failed=$((failed + 1)); echo "FAILED: $1"; return 1; fi
+}
+
+# Several steps leave a core idle, so they run in the background. `check NAME collect NAME` waits for one, and prints its output.
+declare -A started
+start() {
+    "${@:2}" >"$scratch/$1.log" 2>&1 &
+    started[$1]=$!
+}
+
+# shellcheck disable=SC2317,SC2329 # Called through check.
+collect() {
+    wait "${started[$1]}"
+    local status=$?
+    cat "$scratch/$1.log"
+    return "$status"
 }
 
 # Runs a test project and adds its counts. A run that crashes, or finds no test, counts as a failure.
@@ -40,16 +55,24 @@ run_lanes() {
     run_tests "vectors of at most $1 bits" tests/CoulombMc.Tests --filter Category=Lanes -e "COULOMBMC_WIDEST_VECTOR=$1" -e "$2"
 }
 
-check "packages" need_packages mpich openmpi-bin hdf5-tools python3-h5py shellcheck tmux chromium
+start packages need_packages mpich openmpi-bin hdf5-tools python3-h5py shellcheck tmux chromium
 check "restore" dotnet restore --locked-mode -v quiet || finish
-check "format" dotnet format --verify-no-changes --no-restore
-check "shell scripts" shellcheck -x .ci/run tests/*.sh deploy/*.sh benchmarks/*.sh jobscripts/*
+start install need_program "$scratch"
+# The third part of dotnet format, the analyzers, is in the build.
+check "format of whitespace" dotnet format whitespace --verify-no-changes --folder --exclude '**/bin' '**/obj'
+check "format of style" dotnet format style --verify-no-changes --no-restore
 check "build with analyzers" dotnet build -c Release --no-restore --disable-build-servers -v quiet -nologo || finish
-check "install" need_program "$scratch"
-check "library example" tests/library.sh
+check "packages" collect packages
+check "install" collect install
+export COULOMBMC_PROGRAM=${COULOMBMC_PROGRAM:-$scratch/prefix/bin/coulombmc}
+start library tests/library.sh
+check "shell scripts" shellcheck -x .ci/run tests/*.sh deploy/*.sh benchmarks/*.sh jobscripts/*
+run_tests "storage" tests/CoulombMc.Storage.Tests
+check "library example" collect library
 
-for project in tests/*.Tests; do run_tests "$project" "$project"; done
+run_tests "physics" tests/CoulombMc.Tests
 run_lanes 256 DOTNET_EnableAVX512=0
 run_lanes 128 DOTNET_EnableAVX=0
 run_lanes 0 DOTNET_EnableHWIntrinsic=0
+run_tests "end to end" tests/CoulombMc.EndToEnd.Tests
 finish
