@@ -36,7 +36,7 @@ internal static class CheckCommand
         bool canRun = start.File.Purpose == JobPurpose.Run;
         if (canRun)
             StartChecks.VerifyRepulsion(job, ions, start.Field);
-        var planned = canRun ? ChainSetUp.Plan(job, ions, start.Field, start.Seed, chain: 0, start.Threads) : start.PlanFor([]);
+        var planned = canRun ? ChainSetUp.Plan(job, ions, start.Field, start.Seed, start.Threads) : start.PlanFor([]);
         using var hamiltonian = planned.Hamiltonian;
         Facts.PrintSolver(planned, start);
         Facts.Print("because", planned.Reason);

@@ -102,7 +102,7 @@ internal sealed class Chain : IDisposable
         var field = ForceField.For(job, ions);
         StartChecks.Verify(job, ions, field, index);
         StartChecks.VerifyRepulsion(job, ions, field);
-        PlannedSolver planned = ChainSetUp.Plan(job, ions, field, seed, index, threads);
+        PlannedSolver planned = ChainSetUp.Plan(job, ions, field, seed, threads);
 
         var chain = new Chain(job, seed, index, threads, Timetable.For(job, ions), planned.Hamiltonian, saved: null);
         chain._watch.Adopt(planned);

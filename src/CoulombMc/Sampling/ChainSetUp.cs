@@ -13,11 +13,12 @@ namespace CoulombMc.Sampling;
 internal static class ChainSetUp
 {
     /// <summary>Refuses moves and lengths that cannot work, and chooses the solver that the chain would.</summary>
-    public static PlannedSolver Plan(Job job, Configuration ions, ForceField field, long seed, int chain, int threads = 1)
+    public static PlannedSolver Plan(Job job, Configuration ions, ForceField field, long seed, int threads = 1)
     {
         MoveChecks.Verify(job, ions);
         var timetable = Timetable.For(job, ions);
-        var random = new RandomStream(seed, chain, Purpose.ErrorTrials);
+        // All chains take the same trials. With its own, one could get a term more by chance, and the run would wait for it.
+        var random = new RandomStream(seed, 0, Purpose.ErrorTrials);
         Configuration typical = ShakenStart.Of(job, ions, field, random);
         var roster = new Roster(typical, job.Moves);
         var moves = new MoveSet(job, typical, roster, timetable.StepsPerSweep);

@@ -155,6 +155,22 @@ public sealed class ReproducibilityTests
         }
     }
 
+    [Fact]
+    public void Chains_with_the_same_start_get_the_same_solver()
+    {
+        Job job = Electrolyte(1, 0).Using(CoulombMethod.Local) with
+        {
+            System = new SystemSettings(new LatticeSource("rocksalt", [Na, Cl], 10, new CoulombMc.Geometry.Int3(4, 4, 4))),
+        };
+        Assert.Single(Enumerable.Range(0, 4).Select(Choice).Distinct());
+
+        string Choice(int index)
+        {
+            using Chain chain = Chain.Start(job.For(0, 1), Seed, index);
+            return Assert.Single(chain.TakeNotes(), note => note.Contains("mean error", StringComparison.Ordinal));
+        }
+    }
+
     private static Job Checked(Job job) => job with { Run = job.Run with { CheckEvery = Length.Sweeps(4) } };
 
     private static Chain Resume(Chain chain, Job job)
