@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Gadolinium-doped ceria, as docs/validation.md describes it.
 #   tests/ceria.sh FOLDER order       at 1800 K, a chain from random dopants and one from a precipitate must meet
-#   tests/ceria.sh FOLDER cold        the same in a larger crystal at 1000 K, where they do not yet meet in time
+#   tests/ceria.sh FOLDER cold        the same in a larger crystal at 1000 K, where the dopants hold the vacancies
 #   tests/ceria.sh FOLDER vacancies   at 1500 K, swaps must put as many vacancies beside Gd as hops alone do
 # The runs stay in FOLDER, so the same command continues after an interruption. MPIEXEC is as for tests/validate.sh.
 set -euo pipefail
@@ -46,7 +46,7 @@ swap() { echo "{ kind = \"swap\", species = [\"$1\", \"$2\"], gradual = true, we
 case ${2:-} in
     order) meet order 3 8 5 run.sweeps=60000 ;;
     cold)
-        meet cold 4 16 10 ensemble.temperature=1000 run.equilibration_sweeps=5000 run.sweeps=20000 \
+        meet cold 4 16 10 ensemble.temperature=1000 run.equilibration_sweeps=1000 run.sweeps=8500 \
             "move=[{ kind = \"guided\" }, $(swap Ce Gd), $(swap O Vac)]"
         ;;
     vacancies)

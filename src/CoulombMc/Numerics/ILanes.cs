@@ -19,6 +19,9 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf Of(double value);
 
+    /// <summary>From memory this is a single load, which <see cref="Of"/> of a float is not.</summary>
+    static virtual TSelf OfSingle(float value) => TSelf.Of(value);
+
     /// <summary>Loads a register of doubles from as many floats.</summary>
     static abstract TSelf Widen(float* values);
 
@@ -30,6 +33,9 @@ internal unsafe interface ILanes<TSelf>
     static abstract TSelf Max(TSelf a, TSelf b);
 
     static abstract TSelf InverseSqrt(TSelf a);
+
+    /// <summary>Good to four digits at least.</summary>
+    static virtual TSelf RoughInverseSqrt(TSelf a) => TSelf.InverseSqrt(a);
 
     /// <summary><paramref name="value"/> where a &lt; b, and zero elsewhere even if it is not finite there.</summary>
     static abstract TSelf WhereLess(TSelf a, TSelf b, TSelf value);

@@ -38,6 +38,10 @@ internal readonly struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>>
         new(Vector256.WidenLower(Vector128.Load(values).ToVector256Unsafe()).As<double, T>());
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes256<T> OfSingle(float value) =>
+        typeof(T) == typeof(float) ? new(Vector256.Create(value).As<float, T>()) : Of(value);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes256<T> Fma(Lanes256<T> a, Lanes256<T> b, Lanes256<T> c) =>
         new(
             typeof(T) == typeof(float)

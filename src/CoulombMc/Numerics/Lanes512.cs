@@ -44,6 +44,10 @@ internal readonly struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes512<T>>
         );
 
     [MethodImpl(Jit.Inline)]
+    public static Lanes512<T> OfSingle(float value) =>
+        typeof(T) == typeof(float) ? new(Vector512.Create(value).As<float, T>()) : Of(value);
+
+    [MethodImpl(Jit.Inline)]
     public static Lanes512<T> Fma(Lanes512<T> a, Lanes512<T> b, Lanes512<T> c) =>
         new(
             typeof(T) == typeof(float)
@@ -74,6 +78,12 @@ internal readonly struct Lanes512<T>(Vector512<T> value) : ILanes<Lanes512<T>>
         Vector512<double> series = Avx512F.FusedMultiplyAdd(error, Vector512.Create(0.375), Vector512.Create(0.5));
         return new(Avx512F.FusedMultiplyAdd(guess * error, series, guess).As<double, T>());
     }
+
+    [MethodImpl(Jit.Inline)]
+    public static Lanes512<T> RoughInverseSqrt(Lanes512<T> a) =>
+        Avx512F.IsSupported && typeof(T) == typeof(float)
+            ? new(Avx512F.ReciprocalSqrt14(a._value.AsSingle()).As<float, T>())
+            : InverseSqrt(a);
 
     [MethodImpl(Jit.Inline)]
     public static Lanes512<T> WhereLess(Lanes512<T> a, Lanes512<T> b, Lanes512<T> value) =>

@@ -63,11 +63,11 @@ internal sealed class Metropolis(Hamiltonian hamiltonian, IonsBySpecies unfrozen
     public bool Try(Change change, Bias bias, bool altersComposition, IPricer? pricer = null) =>
         Decide(change, Hamiltonian.Propose(change, pricer), bias, altersComposition, pricer);
 
-    /// <summary>Also gives the probability of acceptance, which tells more than the outcome.</summary>
-    public bool Try(Change change, Bias bias, bool altersComposition, out double chance)
+    /// <summary>Also gives the exponent of the acceptance rule, which tells more than the outcome.</summary>
+    public bool Try(Change change, Bias bias, bool altersComposition, out double exponent)
     {
         Energy delta = Hamiltonian.Propose(change);
-        chance = Math.Min(1, Math.Exp(Exponent(delta, bias)));
+        exponent = Exponent(delta, bias);
         return Decide(change, delta, bias, altersComposition, null);
     }
 

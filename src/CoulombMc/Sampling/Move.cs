@@ -8,7 +8,10 @@ internal abstract class Move
     /// <summary>Changes of the box on which the solver's error is measured.</summary>
     public virtual IEnumerable<Deformation> TypicalScalings => [];
 
-    /// <summary>Makes one step, and says whether it was accepted.</summary>
+    /// <summary>It may depend on the tuning, but never on the configuration.</summary>
+    public virtual int AttemptsInStep => 1;
+
+    /// <summary>Makes one attempt, and says whether it was accepted.</summary>
     public abstract bool Attempt(Metropolis metropolis);
 
     /// <summary>Takes up the tuning of a rung. Tuning breaks detailed balance, so it ends with equilibration.</summary>

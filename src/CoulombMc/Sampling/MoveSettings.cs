@@ -39,8 +39,16 @@ internal sealed record Reaction(
 /// <param name="Radius">Ions relax within about this distance of the change, in Å.</param>
 internal sealed record GradualSettings(int? Stages = null, double? Radius = null)
 {
-    /// <summary>Of an attempt in an oxide, once it is tuned.</summary>
-    public const double TypicalMicroseconds = 6000;
+    /// <summary>As its costs are counted. It makes as many attempts as fit.</summary>
+    public const double MicrosecondsOfTunedStep = 30_000;
+
+    /// <summary>How many ions the solver prices for a step, in all of its attempts.</summary>
+    public int TypicalIons => IsTuned ? 300 : 30;
+
+    /// <summary>Of a step in an oxide.</summary>
+    public double TypicalMicroseconds => IsTuned ? MicrosecondsOfTunedStep : 2000;
+
+    public bool IsTuned => Stages is null && Radius is null;
 }
 
 /// <summary>A move as the job states it. Whatever must treat moves differently asks for these traits, and never for a type.</summary>

@@ -72,7 +72,7 @@ internal sealed class Schedule(MoveSet moves, Metropolis metropolis)
             if (moves.Moves.Length > 1)
                 for (double draw = metropolis.Random.Uniform(); draw >= moves.CumulativeShares[index];)
                     index++;
-            Complete(index, moves.Moves[index].Attempt(metropolis));
+            Step(index);
         }
     }
 
@@ -93,7 +93,7 @@ internal sealed class Schedule(MoveSet moves, Metropolis metropolis)
                 RunPass(pass, local, index, last);
             }
             while (StepsMade < last)
-                Complete(index, moves.Moves[index].Attempt(metropolis));
+                Step(index);
             start = end;
         }
     }
@@ -146,10 +146,36 @@ internal sealed class Schedule(MoveSet moves, Metropolis metropolis)
     }
 
     [MethodImpl(Jit.Inline)]
-    private void Complete(int index, bool isAccepted)
+    private void Step(int index)
+    {
+        int attempts = moves.Moves[index].AttemptsInStep;
+        bool isAccepted = moves.Moves[index].Attempt(metropolis);
+        Complete(index, attempts > 1 ? Repeat(index, attempts - 1, isAccepted) : isAccepted);
+    }
+
+    /// <summary>Books all attempts but the last. Once one has been made, the step can no longer be abandoned.</summary>
+    private bool Repeat(int index, int attempts, bool isAccepted)
+    {
+        using var never = new Interruption(static () => false);
+        for (; attempts > 0; attempts--)
+        {
+            Book(index, isAccepted);
+            isAccepted = moves.Moves[index].Attempt(metropolis);
+        }
+        return isAccepted;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Book(int index, bool isAccepted)
     {
         moves.Tally(index, isAccepted);
         metropolis.Weighting?.EndStep(index);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Complete(int index, bool isAccepted)
+    {
+        Book(index, isAccepted);
         _randomPosition = metropolis.Random.Position;
         if (++StepsMade % StepsBetweenPolls == 0)
             Interruption.Poll();

@@ -54,6 +54,14 @@ internal sealed class Sites : IDisposable
     public int Nearest(Vec3 position, int guess = -1) =>
         guess >= 0 && Offset(guess, position).LengthSquared < _ownSquared[guess] ? guess : Search(position, -1).Site;
 
+    /// <summary>Those within a range in Å, and some beyond. The list lasts until the next search.</summary>
+    public List<int> Near(Vec3 position, double range)
+    {
+        _near.Clear();
+        _cells.ListNear(position, range, _near);
+        return _near;
+    }
+
     /// <summary>In Å.</summary>
     [MethodImpl(Jit.Inline)]
     public Vec3 Offset(int site, Vec3 position) => Box.Separation(_sites[site].Position, position);
@@ -73,10 +81,8 @@ internal sealed class Sites : IDisposable
     {
         for (double range = 0.75 * Spacing; ; range *= 2)
         {
-            _near.Clear();
-            _cells.ListNear(position, range, _near);
             (int Site, double Squared) best = (-1, range * range);
-            foreach (int site in _near)
+            foreach (int site in Near(position, range))
                 if (site != excepted && Offset(site, position).LengthSquared is var squared && squared < best.Squared)
                     best = (site, squared);
             if (best.Site >= 0)

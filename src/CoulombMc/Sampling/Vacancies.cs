@@ -131,10 +131,14 @@ internal sealed class Vacancies : IDisposable
     /// <summary>In units of the box, and not wrapped.</summary>
     public Vec3 PlaceOf(int site) => _sites[site].Position + Drift.Frame;
 
+    /// <summary>The place of the site that an ion of this species would have there; the position itself if it has none.</summary>
+    public Vec3 WithoutVibration(int species, Vec3 position) =>
+        _sites.Hosts[species] ? PlaceOf(_sites.Nearest(position - Drift.Frame)) : position;
+
     /// <summary>In Å.</summary>
     public double Spacing => _sites.Spacing;
 
-    /// <summary>Works out what a change would do to the sites, for the next three to tell.</summary>
+    /// <summary>Works out what a change would do to the sites, for the next five to tell.</summary>
     public void Foresee(Change change)
     {
         _gains.Clear();
@@ -150,6 +154,23 @@ internal sealed class Vacancies : IDisposable
 
     /// <summary>Whether an ion that the change adds would have this site, which is empty now, to itself.</summary>
     public bool WouldBeAloneOn(int site, in Ion added) => SiteOf(added, site) == site && _gains[site] == 1;
+
+    /// <summary>Adds a marker for each site that would be empty within a range in Å, and for some beyond.</summary>
+    [MethodImpl(Jit.Kernel)]
+    public void ListForeseenNear(Vec3 position, double range, List<Ion> markers)
+    {
+        double stretch = _sites.Box.Widths.Over(_ions.Box.Widths).Max;
+        foreach (int site in _sites.Near(position - Drift.Frame, stretch * range))
+            if (_occupants[site] == 0 && !_gains.ContainsKey(site))
+                markers.Add(_sites[site] with { Position = PlaceOf(site) });
+        foreach (int site in _gains.Keys)
+            if (WouldBeEmpty(site))
+                markers.Add(_sites[site] with { Position = PlaceOf(site) });
+    }
+
+    /// <summary>How many unfrozen vacancies of a species would be filled.</summary>
+    public int CountFilled(int vacancy) =>
+        _gains.Keys.Count(site => IsOpenTo(site, vacancy) && _occupants[site] == 0 && !WouldBeEmpty(site));
 
     /// <summary>Of the unfrozen vacancies of a species.</summary>
     public int CountAfter(int vacancy)

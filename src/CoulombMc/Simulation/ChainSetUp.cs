@@ -52,8 +52,7 @@ internal static class ChainSetUp
 
     /// <summary>What gradual moves add to the mean step, whichever solver is chosen.</summary>
     public static double MicrosecondsBesideSolver(Job job) =>
-        GradualSettings.TypicalMicroseconds
-        * job.Moves.Where(move => move.Gradual is not null).Sum(move => move.Weight ?? 1)
+        job.Moves.Sum(move => (move.Gradual?.TypicalMicroseconds ?? 0) * (move.Weight ?? 1))
         / Math.Max(double.Epsilon, job.Moves.Where(move => !move.AltersCell).Sum(move => move.Weight ?? 1));
 
     public static Workload Workload(Job job, MoveSet moves, Timetable timetable, Configuration ions)
@@ -78,6 +77,7 @@ internal static class ChainSetUp
             GuidedShare = moves.ShareOf(move => move.FollowsForces),
             StepsInPass = moves.ShareOf(move => move.IsLocal) * Math.Max(timetable.StepsPerSweep, ions.Count),
             NonLocalShare = moves.ShareOf(move => !move.IsLocal && !move.AltersCell) + insertions,
+            RelaxedIons = job.Moves.Sum(one => (one.Gradual?.TypicalIons ?? 0) * moves.ShareOf(move => ReferenceEquals(move, one))),
             ReshapingShare = moves.ShareOf(move => move.AltersShape),
             Scalings = [.. moves.Moves.SelectMany(move => move.TypicalScalings)],
             MaxStep = moves

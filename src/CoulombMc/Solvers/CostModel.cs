@@ -16,6 +16,9 @@ internal readonly record struct Costs(double Propose, double Accept, double SetU
     /// <summary>For each step, of changing between passes and other moves.</summary>
     public double Switching { get; init; }
 
+    /// <summary>For each ion of a change of many, beyond what it would cost alone.</summary>
+    public double AmongMany { get; init; }
+
     public Costs Plus(double propose, double accept, double setUp, double bytes = 0) =>
         new(Propose + propose, Accept + accept, SetUp + setUp, Bytes + bytes);
 }
@@ -38,6 +41,9 @@ internal sealed record CostModel(SystemProfile System, ElectrostaticsSettings Se
     /// <summary>A guided step prices two places, one after the other, and is nearly always accepted.</summary>
     private const double GuidedProposals = 1.8,
         GuidedAcceptance = 0.92;
+
+    /// <summary>The cost of an ion that a gradual move has shifted, with its share of accepting them all.</summary>
+    private const double RelaxedProposals = 3;
 
     /// <summary>How many steps a job that is only priced is planned for.</summary>
     private const double PricedMoves = 2000;
@@ -63,7 +69,8 @@ internal sealed record CostModel(SystemProfile System, ElectrostaticsSettings Se
         double guided = GuidedProposals * costs.Propose + GuidedAcceptance * costs.Accept;
         double local = costs.InPass ?? Workload.AtomsInStep * double.Lerp(inRandomOrder, guided, Workload.GuidedPart);
         double others = Workload.NonLocalShare * 2 * inRandomOrder + Workload.ReshapingShare * 2 * costs.SetUp;
-        return Workload.DisplacementShare * local + others + costs.Switching;
+        double relaxed = Workload.RelaxedIons * (RelaxedProposals * costs.Propose + costs.AmongMany);
+        return Workload.DisplacementShare * local + others + relaxed + costs.Switching;
     }
 
     /// <summary>In proportion to the time for an independent sample, by which plans are ranked.</summary>

@@ -18,6 +18,9 @@ internal sealed record Workload
     /// <summary>The share of steps that are swaps, exchanges, transmutations or test insertions.</summary>
     public double NonLocalShare { get; init; }
 
+    /// <summary>The ions that gradual moves shift, for each step of any move.</summary>
+    public double RelaxedIons { get; init; }
+
     /// <summary>The share of steps that change the box's shape.</summary>
     public double ReshapingShare { get; init; }
 

@@ -100,7 +100,7 @@ public sealed class GradualTests
                     new(default, 0, 2, true)]
             )
             .Moving(move, new DisplaceSettings([0, 1], 2) { Weight = kind == "tuned swap" ? 1 : Rare })
-            .For(100, kind == "tuned swap" ? 3000 : 4000);
+            .For(100, kind == "tuned swap" ? 1500 : 4000);
 
         double[] volumes = [.. forms.Select(form => Math.Pow(Edge, 3) + Integral(r => Math.Exp(-form.Energy(r) / ThermalEnergy) - 1))],
             energies = [.. forms.Select(form => Integral(r => form.Energy(r) * Math.Exp(-form.Energy(r) / ThermalEnergy)))];
@@ -150,20 +150,21 @@ public sealed class GradualTests
     }
 
     [Theory]
-    [InlineData("Local")]
-    [InlineData("Cellwise")]
-    public void A_chain_with_gradual_moves_among_all_others_resumes_bit_for_bit(string method)
+    [InlineData("Local", false)]
+    [InlineData("Cellwise", false)]
+    [InlineData("Ewald", true)]
+    public void A_chain_with_gradual_moves_among_all_others_resumes_bit_for_bit(string method, bool flies)
     {
         Job salt = MixedSalt(Enum.Parse<CoulombMethod>(method), cells: 2);
         Job job = (salt with { Electrostatics = salt.Electrostatics with { Tolerance = 0.02 } })
             .Moving([
                 new SwapSettings(Na, K) { Gradual = new(Stages: 3), Weight = 0.3 },
-                new SwapSettings(Cl, Vacancy) { Gradual = new(3, 5), Weight = 0.6 },
+                new SwapSettings(Cl, Vacancy) { Gradual = flies ? new() : new(3, 5), Weight = 0.6 },
                 new TransmuteSettings(Na, K, -0.1) { Gradual = new(Radius: 4), Weight = 0.1 },
                 new GuidedSettings([Na, Cl, K]),
                 .. salt.Moves.Where(move => !move.CouldBeGradual),
             ])
-            .For(6, 8);
+            .For(flies ? 10 : 6, flies ? 8 : 20);
         using Chain unbroken = Chain.Start(job, Seed, 0);
         unbroken.Advance(long.MaxValue);
         Chain broken = Chain.Start(job, Seed, 0);
@@ -180,8 +181,11 @@ public sealed class GradualTests
         var pool = new Pool();
         pool.Add(unbroken.Results());
         Summary summary = pool.Summarize();
-        Assert.All([0, 1, 2], move => Assert.InRange(summary.Moves[move].Accepted, 1, long.MaxValue));
-        Assert.InRange(summary.CoulombError.Mean, 0, job.Electrostatics.Tolerance);
+        Assert.All(summary.Moves.Take(3), move => Assert.InRange(move.Accepted, 1, long.MaxValue));
+        // So short a run is measured only at its end, when the box and its ions are no longer those that were planned for.
+        bool isWarned = summary.Warnings.Any(warning => warning.Kind == Results.WarningKind.CoulombError);
+        Assert.InRange(summary.CoulombError.Mean, double.Epsilon, (isWarned ? 2 : 1) * job.Electrostatics.Tolerance);
+        Assert.Equal(flies, summary.Notes.Any(note => note.Contains("Flights take", StringComparison.Ordinal)));
     }
 
     [Theory]

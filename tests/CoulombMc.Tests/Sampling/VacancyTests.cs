@@ -41,10 +41,12 @@ public sealed class VacancyTests
     [InlineData(false, 4.5)]
     [InlineData(true, 4.5)]
     [InlineData(true, 99.0)]
+    [InlineData(true, null)]
     public void Independent_ions_leave_each_site_empty_as_often_as_they_should(bool isGradual, double? within)
     {
         const double Edge = 8;
         const int Points = 24;
+        bool flies = isGradual && within is null;
         var form = new Morse(0.12, 0.8, 1);
         Vec3 post = new(0.2, 0.3, 0.25);
         Vec3[] sites = [.. Int3.Range(default, new(1, 1, 1)).Select(site => 0.5 * site.ToVec3() + 0.25 * Vec3.One)];
@@ -58,10 +60,10 @@ public sealed class VacancyTests
             .From(box, [.. sites.Select((site, id) => new Ion(site, 0, id < 5 ? 0 : 1)), new(post, 1, 2, IsFrozen: true)])
             .Using(CoulombMethod.None)
             .Moving(
-                new SwapSettings(0, 1) { Gradual = isGradual ? new(3, 4) : null, Within = within },
+                new SwapSettings(0, 1) { Gradual = flies ? new() : isGradual ? new(3, 4) : null, Within = within },
                 new DisplaceSettings([0], 1.5, Tune: false) { Weight = isGradual ? 1e-9 : 0.3 }
             )
-            .For(50, 10_000);
+            .For(50, flies ? 3000 : 10_000);
 
         double[] weights =
         [

@@ -8,14 +8,6 @@ namespace CoulombMc.Tests.Solvers;
 
 public class StoredStateTests
 {
-    private static readonly VectorWidth[] Widths =
-    [
-        new VectorWidth<Lanes512<double>, Lanes512<float>>(),
-        new VectorWidth<Lanes256<double>, Lanes256<float>>(),
-        new VectorWidth<Lanes128<double>, Lanes128<float>>(),
-        new VectorWidth<OneLane, OneLane>(),
-    ];
-
     [Theory]
     [InlineData("Local"), InlineData("Multipole"), InlineData("Ewald")]
     public void After_a_hundred_thousand_mixed_moves_the_stored_coefficients_are_those_of_a_fresh_build(string method)
@@ -43,9 +35,9 @@ public class StoredStateTests
     [InlineData("Local"), InlineData("Multipole"), InlineData("Ewald")]
     public void The_stored_coefficients_do_not_depend_on_the_vector_width(string method)
     {
-        using Hamiltonian widest = Create(method, Widths[0]);
+        using Hamiltonian widest = Create(method, Systems.Widths[0]);
         Change jump = Systems.Displace(widest.Ions, 3, new Vec3(7, -9, 4));
-        foreach (VectorWidth parts in Widths[1..])
+        foreach (VectorWidth parts in Systems.Widths[1..])
         {
             using Hamiltonian built = Create(method, parts),
                 restored = Hamiltonian.Restore(widest.Ions, widest.Field, Saved(widest), width: parts);

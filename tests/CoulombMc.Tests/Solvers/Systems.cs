@@ -13,6 +13,14 @@ internal static class Systems
 {
     public const double RoomTemperature = 273 * Constants.Boltzmann;
 
+    public static readonly VectorWidth[] Widths =
+    [
+        new VectorWidth<Lanes512<double>, Lanes512<float>>(),
+        new VectorWidth<Lanes256<double>, Lanes256<float>>(),
+        new VectorWidth<Lanes128<double>, Lanes128<float>>(),
+        new VectorWidth<OneLane, OneLane>(),
+    ];
+
     public static InteractionSettings PaperPairs { get; } =
         new()
         {

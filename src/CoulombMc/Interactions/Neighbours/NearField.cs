@@ -10,7 +10,10 @@ internal readonly record struct Site(int Id, Ion Ion, GridPoint Point);
 internal sealed unsafe class NearField<TLanes> : INearPricer
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    private const int FewestSummedInCells = 24;
+
     private readonly CellGrid _grid;
+    private readonly Arena _arena;
     private readonly NearCoulomb _coulomb;
     private readonly CellList<TLanes> _store;
     private readonly ParameterRows<TLanes> _rows;
@@ -21,9 +24,13 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
     private Configuration _ions = null!;
     private ForceLoop<TLanes>? _forceLoop;
 
+    /// <summary>Holds only the ions of a change.</summary>
+    private NearField<TLanes>? _changed;
+
     public NearField(CellGrid grid, ForceField field, NearCoulomb coulomb, Arena arena)
     {
         _grid = grid;
+        _arena = arena;
         _coulomb = coulomb;
         _store = new CellList<TLanes>(grid, field.Range, arena, field.IsInert);
         _rows = new ParameterRows<TLanes>(field, arena);
@@ -90,7 +97,7 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
             && _hidden.Bystanders.IsEmpty
         )
             return change;
-        return change + _pairs.Among(added, _hidden.Bystanders, _coulomb) - _pairs.Among(removed, _hidden.Bystanders, _coulomb);
+        return change + Among(added) - Among(removed);
     }
 
     /// <summary>In the units of a <see cref="ForceLoop{TLanes}"/>.</summary>
@@ -132,6 +139,19 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
     }
 
     public void ListNear(Vec3 position, double range, List<int> ids) => _store.ListNear(position, range, ids);
+
+    /// <summary>Many ions are summed like a whole system, in vectors, unless walking its cells would take longer.</summary>
+    private Energy Among(ReadOnlySpan<Site> sites)
+    {
+        if (sites.Length < FewestSummedInCells || _ions.HasMolecules || sites.Length * sites.Length < _grid.Size.Volume)
+            return _pairs.Among(sites, _hidden.Bystanders, _coulomb);
+        var alone = new Configuration(_ions.Box, _ions.CountBySpecies.Length, Array.ConvertAll(sites.ToArray(), site => site.Ion));
+        _changed ??= new NearField<TLanes>(_grid, _rows.Field, _coulomb, _arena);
+        if (_changed.Unit != Unit)
+            _changed.Unit = Unit;
+        _changed.Fill(alone);
+        return _changed.Sums.Total(alone, withCoulomb: true, threads: 1);
+    }
 
     [MethodImpl(Jit.Inline)]
     private TestIon TestIonAt(in Site site) => new(_grid.Cell.CartesianVector(site.Point.Offset), site.Ion.Charge, site.Ion.Species);

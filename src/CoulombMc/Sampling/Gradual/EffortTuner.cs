@@ -17,7 +17,7 @@ internal sealed class EffortTuner(GradualSettings given)
         Window = 24;
 
     /// <summary>The weight that is left to a window's findings after the next.</summary>
-    private const double Memory = 0.97;
+    private const double Memory = 0.99;
 
     /// <summary>One hopeless attempt must not outweigh many good ones.</summary>
     private const double LeastLogChance = -60;
@@ -26,20 +26,24 @@ internal sealed class EffortTuner(GradualSettings given)
     private static readonly Effort[] Levels =
     [
         new(0, 1.1),
-        new(6, 1.3),
-        new(10, 1.55),
-        new(16, 1.8),
-        new(24, 2.1),
-        new(36, 2.4),
-        new(54, 2.7),
-        new(80, 3),
-        new(120, 3.4),
-        new(170, 3.8),
+        new(6, 1.4),
+        new(10, 1.8),
+        new(16, 2.15),
+        new(24, 2.5),
+        new(36, 2.85),
+        new(54, 3.2),
+        new(80, 3.5),
+        new(120, 3.8),
+        new(170, 4.1),
     ];
 
     /// <summary>By level.</summary>
     private readonly Findings[] _findings = new Findings[Levels.Length];
     private int _level = FirstLevel;
+
+    public static int LevelCount => Levels.Length;
+
+    public int LevelOnTrial => Math.Clamp(_level + (int)(Count % 3) - 1, LowestLevel, Levels.Length - 1);
 
     public long Count { get; private set; }
 
@@ -50,9 +54,7 @@ internal sealed class EffortTuner(GradualSettings given)
     public double Cost => Around.Cost / Around.Attempts;
 
     /// <summary>Stages or a radius that are given are meant to be used, so the lowest level is then left out.</summary>
-    private int LowestLevel => given == new GradualSettings() ? 0 : 1;
-
-    private int LevelOnTrial => Math.Clamp(_level + (int)(Count % 3) - 1, LowestLevel, Levels.Length - 1);
+    private int LowestLevel => given.IsTuned ? 0 : 1;
 
     private IEnumerable<int> LevelsAround =>
         Enumerable.Range(_level - 1, 3).Where(level => level >= LowestLevel && level < Levels.Length);

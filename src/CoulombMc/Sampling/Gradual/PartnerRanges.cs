@@ -14,8 +14,8 @@ internal sealed record PartnerRanges(IReadOnlyList<int> Species, double? Fixed)
     private static readonly (double Range, double Worth, double Share)[] Tuned =
     [
         (1.28, 1, 0.7),
-        (2.1, 1.5, 0.2),
-        (double.PositiveInfinity, 3, 0.1),
+        (2.1, 1.3, 0.2),
+        (double.PositiveInfinity, 2, 0.1),
     ];
 
     public int Count => Fixed is null ? Tuned.Length : 1;

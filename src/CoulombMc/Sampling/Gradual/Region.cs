@@ -26,27 +26,32 @@ internal sealed class Region
     private readonly Vec3 _centre,
         _extent;
     private readonly (Vec3 Start, Vec3 Span, double InverseSquared)[] _lines;
+
+    /// <summary>From an ion in the region to itself, and to those of its images that may act on the region.</summary>
+    private readonly List<Vec3> _periods = [];
+    private readonly bool _reachesFaces;
     private readonly double _radius,
         _rim,
         _fadeEnd,
         _fadeWidth,
-        _reach;
+        _reach,
+        _farthestSource;
 
     /// <param name="box">The chain's.</param>
     /// <param name="anchors">In units of the box, and wrapped.</param>
     /// <param name="radius">Where half the ions relax, in Å.</param>
     /// <param name="spacing">Of the ions.</param>
-    /// <param name="pairReach">Of the pair potentials.</param>
-    /// <param name="hasCharges">Without them, ions beyond that reach do not matter.</param>
-    public Region(Box box, IEnumerable<Vec3> anchors, double radius, double spacing, double pairReach, bool hasCharges)
+    /// <param name="reach">Of all forces but the bare Coulomb law.</param>
+    /// <param name="hasBareCharges">Without them, ions beyond that reach are not listed.</param>
+    public Region(Box box, IEnumerable<Vec3> anchors, double radius, double spacing, double reach, bool hasBareCharges)
     {
         _box = box;
         _cell = box.Reduced;
         _radius = radius;
         _rim = Math.Min(RimWidth * spacing, _cell.Widths.Min / 4);
         _fadeWidth = FadeWidth * spacing;
-        _fadeEnd = radius + FadeStart * spacing + _fadeWidth;
-        _reach = Math.Max(hasCharges ? _fadeEnd : 0, radius + _rim / 2 + pairReach);
+        _fadeEnd = hasBareCharges ? radius + FadeStart * spacing + _fadeWidth : double.PositiveInfinity;
+        _reach = Math.Max(hasBareCharges ? _fadeEnd : 0, radius + _rim / 2 + reach);
 
         Vec3[] sorted = [.. anchors.OrderBy(anchor => (anchor.X, anchor.Y, anchor.Z))],
             offsets = [.. sorted.Select(anchor => box.FractionalVector(box.Separation(sorted[0], anchor)))];
@@ -63,6 +68,14 @@ internal sealed class Region
         _lines = [.. lines];
         RangeOfAnchors = double.Hypot(_reach, _lines.Max(line => line.Span.Length) / 2);
         _extent = (_reach * Vec3.One).Over(_cell.Widths) + new Vec3(Farthest(0), Farthest(1), Farthest(2));
+
+        double farthest = Anchors.Max(anchor => anchor.Length) + radius + _rim / 2;
+        _farthestSource = Anchors.Max(anchor => anchor.Length) + _reach;
+        _reachesFaces = 2 * farthest > _cell.NarrowestPeriod;
+        Int3 most = box.Boundaries.Images(Int3.Floor(_extent + (farthest * Vec3.One).Over(_cell.Widths)));
+        foreach (Int3 image in Int3.Range(default(Int3) - most, most))
+            if (_cell.CartesianVector(image.ToVec3()) is var period && FromLines(period).Length < _reach + farthest)
+                _periods.Add(period);
 
         double Farthest(int axis) => Anchors.Max(anchor => Math.Abs(_cell.FractionalVector(anchor)[axis]));
     }
@@ -88,19 +101,22 @@ internal sealed class Region
     public double ChanceOfRelaxing(Vec3 place, out Vec3 pull)
     {
         Vec3 outward = FromLines(place);
-        double distance = outward.Length,
-            depth = _radius + _rim / 2 - distance;
+        double outer = _radius + _rim / 2,
+            inner = Math.Max(0, outer - _rim);
         pull = default;
-        if (!(depth > 0))
+        if (!(outward.LengthSquared < outer * outer))
             return 0;
-        Vec3 fractional = _cell.FractionalVector(place);
-        for (int axis = 0; axis < 3; axis++)
+        if (outward.LengthSquared < inner * inner && !_reachesFaces)
+            return 1;
+        double depth = outer - outward.Length;
+        for (int axis = 0; _reachesFaces && axis < 3; axis++)
         {
-            double toFace = (0.5 - Math.Abs(fractional[axis])) * _cell.Widths[axis];
+            double fractional = place.Dot(_cell.Reciprocal(axis)),
+                toFace = (0.5 - Math.Abs(fractional)) * _cell.Widths[axis];
             if (toFace >= depth || !_box.Boundaries.Wraps(axis))
                 continue;
             depth = toFace;
-            outward = Math.CopySign(1, fractional[axis]) * _cell.Reciprocal(axis);
+            outward = Math.CopySign(1, fractional) * _cell.Reciprocal(axis);
         }
         double share = Math.Clamp(depth / _rim, 0, 1);
         if (share is > 0 and < 1 && outward != default)
@@ -118,12 +134,24 @@ internal sealed class Region
         for (int x = first.X; x <= last.X; x++)
             for (int y = first.Y; y <= last.Y; y++)
                 for (int z = first.Z; z <= last.Z; z++)
-                {
-                    Vec3 image = place + _cell.CartesianVector(new Vec3(x, y, z));
-                    double squared = FromLines(image).LengthSquared;
-                    if (squared < _reach * _reach)
-                        sources.Add(new Body(image, charge * Fade(Math.Sqrt(squared)), species));
-                }
+                    AddImage(place + _cell.CartesianVector(new Vec3(x, y, z)), charge, species, sources);
+    }
+
+    /// <summary>The same, more quickly, for an ion in the region.</summary>
+    [MethodImpl(Jit.Kernel)]
+    public void AddImagesOfMover(Vec3 place, double charge, int species, List<Body> sources)
+    {
+        foreach (Vec3 period in _periods)
+            if ((place + period).LengthSquared < _farthestSource * _farthestSource)
+                AddImage(place + period, charge, species, sources);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void AddImage(Vec3 image, double charge, int species, List<Body> sources)
+    {
+        double squared = FromLines(image).LengthSquared;
+        if (squared < _reach * _reach)
+            sources.Add(new Body(image, double.IsFinite(_fadeEnd) ? charge * Fade(Math.Sqrt(squared)) : charge, species));
     }
 
     [MethodImpl(Jit.Inline)]

@@ -49,6 +49,15 @@ internal sealed class Relaxation
     /// <summary>How many forces between two ions the last run has summed.</summary>
     public double PairsSummed { get; private set; }
 
+    /// <summary>Of the energy that goes with those forces, in eV. The reverse change has its negative.</summary>
+    public double RoughChange { get; private set; }
+
+    [MethodImpl(Jit.Inline)]
+    public static Vec3 Limited(Vec3 kick) =>
+        kick.LengthSquared <= LargestKick * LargestKick ? kick
+        : kick.IsFinite ? LargestKick / kick.Length * kick
+        : default;
+
     /// <summary>The logarithm of the factor that momenta, choice of bystanders and anchors bring to the acceptance.</summary>
     [MethodImpl(Jit.Kernel)]
     public double Run(in Scene scene, int stages, RandomStream random)
@@ -57,10 +66,12 @@ internal sealed class Relaxation
         foreach (ref Mover mover in movers)
             mover.Momentum = mover.Step > 0 ? random.NormalVector() : default;
         double before = LogWeight(scene);
-        _common.Clear();
-        _common.AddRange(Still);
         FirstForces.Clear();
         PairsSummed = 0;
+        RoughChange = -RoughEnergy(isAfter: false, scene);
+        _common.Clear();
+        _common.AddRange(Still);
+        scene.Law.Forces.Release();
         for (int done = 0; done <= stages; done++)
         {
             Interruption.Poll();
@@ -68,20 +79,20 @@ internal sealed class Relaxation
             double time = (double)done / stages,
                 progress = (time + time * time * (3 - 2 * time)) / 2;
             SumForces(scene);
+            if (scene.Law.Waves is not null)
+                AddWaves(scene.Law.Waves, progress);
             for (int index = 0; index < movers.Length; index++)
             {
                 ref Mover mover = ref movers[index];
                 Vec3 force = ForceOn(index, progress, scene);
                 if (done == 0 && index < Bystanders)
                     FirstForces.Add(force);
-                Vec3 kick = mover.Step * force;
-                if (!(kick.LengthSquared <= LargestKick * LargestKick))
-                    kick = kick.IsFinite ? LargestKick / kick.Length * kick : default;
-                mover.Momentum += (done == 0 || done == stages ? 0.5 : 1) * kick;
+                mover.Momentum += (done == 0 || done == stages ? 0.5 : 1) * Limited(mover.Step * force);
                 if (done < stages && mover.Step > 0 && !TryFly(ref mover, scene))
                     return double.NegativeInfinity;
             }
         }
+        RoughChange += RoughEnergy(isAfter: true, scene);
         return LogWeight(scene) - before;
     }
 
@@ -117,6 +128,24 @@ internal sealed class Relaxation
         return sum;
     }
 
+    /// <summary>Of the movers with everything, as the ions that they are before the change or after it.</summary>
+    private double RoughEnergy(bool isAfter, in Scene scene)
+    {
+        _targets.Clear();
+        _common.Clear();
+        foreach (Mover mover in Movers)
+            if ((isAfter ? mover.After : mover.Before) is { Species: >= 0 } ion)
+                Add(ion, mover.Shift, _common, scene);
+        scene.Law.Forces.Place(CollectionsMarshal.AsSpan(_targets));
+        PairsSummed += (double)_targets.Count * (Still.Count + _common.Count);
+        scene.Law.Waves?.Place(CollectionsMarshal.AsSpan(_targets));
+        foreach ((int index, Body target) in _targets.Index())
+            scene.Law.Waves?.Add(index, target.Charge / scene.Law.CoulombFactor);
+        return scene.Law.Forces.Energy(CollectionsMarshal.AsSpan(Still), scene.Law.Ranges)
+            + scene.Law.Forces.Energy(CollectionsMarshal.AsSpan(_common), scene.Law.Ranges) / 2
+            + scene.Law.CoulombFactor * (scene.Law.Waves?.Energy ?? 0);
+    }
+
     /// <summary>The targets are the bystanders, and then the old and the new self of each of the others.</summary>
     [MethodImpl(Jit.Kernel)]
     private void SumForces(in Scene scene)
@@ -133,25 +162,55 @@ internal sealed class Relaxation
             Add(mover.Before, mover.Shift, _before, scene);
             Add(mover.After, mover.Shift, _after, scene);
         }
-        scene.Forces.Place(CollectionsMarshal.AsSpan(_targets));
-        Sum(_common, ref _fromCommon, scene);
-        Sum(_before, ref _fromBefore, scene);
-        Sum(_after, ref _fromAfter, scene);
+        scene.Law.Forces.Place(CollectionsMarshal.AsSpan(_targets));
+        Sum(_common, Still.Count, ref _fromCommon, scene);
+        Sum(_before, 0, ref _fromBefore, scene);
+        Sum(_after, 0, ref _fromAfter, scene);
+    }
+
+    /// <summary>An old self feels the old ions, a new one the new, and the bystanders a mix.</summary>
+    [MethodImpl(Jit.Kernel)]
+    private void AddWaves(RoughWaves waves, double progress)
+    {
+        waves.Place(CollectionsMarshal.AsSpan(_targets));
+        for (int index = 0; index < Bystanders; index++)
+            waves.Add(index, Movers[index].Before.Charge);
+        AddSelves(before: 1, after: 0);
+        AddForces(Bystanders, _targets.Count, stride: 2);
+        AddSelves(before: -progress, after: progress);
+        AddForces(0, Bystanders, stride: 1);
+        AddSelves(before: progress - 1, after: 1 - progress);
+        AddForces(Bystanders + 1, _targets.Count, stride: 2);
+
+        void AddSelves(double before, double after)
+        {
+            for (int index = Bystanders; index < Movers.Count; index++)
+            {
+                waves.Add(2 * index - Bystanders, before * Movers[index].Before.Charge);
+                waves.Add(2 * index - Bystanders + 1, after * Movers[index].After.Charge);
+            }
+        }
+
+        void AddForces(int first, int end, int stride)
+        {
+            for (int target = first; target < end; target += stride)
+                _fromCommon[target] += _targets[target].Charge * waves.FieldAt(target);
+        }
     }
 
     [MethodImpl(Jit.Inline)]
     private void Add(in Ion ion, Vec3 shift, List<Body> sources, in Scene scene)
     {
-        _targets.Add(new Body(ion.Position + shift, scene.CoulombFactor * ion.Charge, Math.Max(0, ion.Species)));
+        _targets.Add(new Body(ion.Position + shift, scene.Law.CoulombFactor * ion.Charge, Math.Max(0, ion.Species)));
         if (ion.Species >= 0)
-            scene.Region.AddImages(ion.Position + shift, ion.Charge, ion.Species, sources);
+            scene.Region.AddImagesOfMover(ion.Position + shift, ion.Charge, ion.Species, sources);
     }
 
-    private void Sum(List<Body> sources, ref Vec3[] forces, in Scene scene)
+    private void Sum(List<Body> sources, int held, ref Vec3[] forces, in Scene scene)
     {
         if (forces.Length < _targets.Count)
             forces = new Vec3[2 * _targets.Count];
-        scene.Forces.Sum(CollectionsMarshal.AsSpan(sources), scene.PairReach, forces.AsSpan(0, _targets.Count));
+        scene.Law.Forces.Sum(CollectionsMarshal.AsSpan(sources), held, scene.Law.Ranges, forces.AsSpan(0, _targets.Count));
         PairsSummed += (double)sources.Count * _targets.Count;
     }
 
@@ -177,20 +236,10 @@ internal sealed class Relaxation
 /// <summary>What stays the same through one relaxation.</summary>
 /// <param name="Box">The chain's.</param>
 /// <param name="Region">Around the change.</param>
-/// <param name="Forces">The solver's.</param>
-/// <param name="CoulombFactor">In eV Å; zero without electrostatics.</param>
+/// <param name="Law">With the still ions on its waves.</param>
 /// <param name="Beta">1/kT.</param>
-/// <param name="PairReach">In Å.</param>
 /// <param name="AnchorSpread">Of each component of the normal vector from an ion to its anchor, in Å.</param>
-internal readonly record struct Scene(
-    Box Box,
-    Region Region,
-    RoughForces Forces,
-    double CoulombFactor,
-    double Beta,
-    double PairReach,
-    double AnchorSpread
-)
+internal readonly record struct Scene(Box Box, Region Region, RoughLaw Law, double Beta, double AnchorSpread)
 {
     /// <summary>In spreads. An ion is never farther from its anchor, which keeps it from being taken for its own image.</summary>
     public const double LongestTether = 5;

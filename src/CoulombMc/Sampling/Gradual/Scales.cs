@@ -12,7 +12,7 @@ internal sealed class Scales(int speciesCount)
     /// the forces give the step, and all species swing at the same pace whatever their masses. The fourth moment gives the same for
     /// vibrations, and a shorter step where forces come in collisions.
     /// </summary>
-    private const double PhasePerStage = 0.4;
+    private const double PhasePerStage = 0.5;
 
     /// <summary>In spacings.</summary>
     private const double FirstStep = 0.02,

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using CoulombMc.Interactions;
+using CoulombMc.Interactions.Neighbours;
 using CoulombMc.Solvers;
 
 namespace CoulombMc.Sampling.Gradual;
@@ -9,8 +10,8 @@ namespace CoulombMc.Sampling.Gradual;
 /// own ions are only read.
 /// </summary>
 /// <param name="ions">The chain's.</param>
-/// <param name="roams">By species: whether its unfrozen single ions may be displaced. Molecules stand still.</param>
-internal sealed class Workspace(Configuration ions, bool[] roams)
+/// <param name="roams">Whether an ion may be displaced.</param>
+internal sealed class Workspace(Configuration ions, Func<Ion, bool> roams)
 {
     /// <summary>In spacings.</summary>
     private const double AnchorSpread = 0.3;
@@ -23,6 +24,9 @@ internal sealed class Workspace(Configuration ions, bool[] roams)
     public Change Outcome { get; } = new();
 
     public double PairsSummed => _relaxation.PairsSummed;
+
+    /// <inheritdoc cref="Relaxation.RoughChange"/>
+    public double RoughChange => _relaxation.RoughChange;
 
     public int Moved => _relaxation.Movers.Count;
 
@@ -40,20 +44,20 @@ internal sealed class Workspace(Configuration ions, bool[] roams)
         List<Role> roles = Role.In(change, ions, field.IsInert);
         Mover[] named = [.. roles.Select(role => MoverOf(role, change, scales, spread, metropolis.Random))];
 
-        double coulomb = solver.SetUp.Plan.Method == CoulombMethod.None || field.LargestCharge == 0 ? 0 : field.CoulombFactor;
+        var law = RoughLaw.Begin(solver, box, scales);
         var region = new Region(
             box,
             named.SelectMany(mover => (Vec3[])[AnchorOf(mover.Before, mover), AnchorOf(mover.After, mover)]).Distinct(),
             effort.Radius,
             scales.Spacing,
-            scales.PairReach,
-            hasCharges: coulomb != 0
+            law.Ranges.Longest,
+            law.HasBareCharges
         );
-        Gather(change, region, solver, scales, metropolis.Random);
+        Gather(change, region, solver, law.Waves, scales, metropolis.Random);
         foreach (Mover mover in named)
             _relaxation.Movers.Add(mover with { Before = InRegion(mover.Before, mover), After = InRegion(mover.After, mover) });
 
-        var scene = new Scene(box, region, solver.RoughForces, coulomb, metropolis.Beta, scales.PairReach, spread);
+        var scene = new Scene(box, region, law, metropolis.Beta, spread);
         double logOdds = _relaxation.Run(scene, effort.Stages, metropolis.Random);
         return double.IsFinite(logOdds) && TryDescribe(change, roles) ? logOdds : double.NegativeInfinity;
 
@@ -76,22 +80,28 @@ internal sealed class Workspace(Configuration ions, bool[] roams)
             after = role.After >= 0 ? change.Added[role.After].Ion : Configuration.Absent with { Position = before.Position };
         if (role.Before < 0)
             before = before with { Position = after.Position };
-        return Roams(before) && Roams(after)
+        return roams(before) && roams(after)
             ? new Mover(before, after, Math.Sqrt(scales.Step(before.Species) * scales.Step(after.Species)),
                 spread * random.NormalVector())
             : new Mover(before, after, 0);
     }
 
-    private bool Roams(in Ion ion) => ion.Species >= 0 && roams[ion.Species] && !ion.IsFrozen && !ion.IsInMolecule;
-
     /// <summary>Draws the bystanders, and lists the ions that stand still.</summary>
     [MethodImpl(Jit.Kernel)]
-    private void Gather(Change change, Region region, ISolver solver, Scales scales, RandomStream random)
+    private void Gather(Change change, Region region, ISolver solver, RoughWaves? waves, Scales scales, RandomStream random)
     {
         _near.Clear();
-        foreach (Vec3 anchor in region.Anchors)
-            solver.ListNear(region.PositionOf(anchor), region.RangeOfAnchors, _near);
-        _near.Sort();
+        if (waves is null)
+        {
+            foreach (Vec3 anchor in region.Anchors)
+                solver.ListNear(region.PositionOf(anchor), region.RangeOfAnchors, _near);
+            _near.Sort();
+        }
+        else
+        {
+            bool[] isInert = solver.SetUp.Field.IsInert;
+            _near.AddRange(Enumerable.Range(0, ions.IdLimit).Where(id => ions.Contains(id) && !isInert[ions[id].Species]));
+        }
         _bystanders.Clear();
         _relaxation.Still.Clear();
         for (int index = 0; index < _near.Count; index++)
@@ -101,15 +111,16 @@ internal sealed class Workspace(Configuration ions, bool[] roams)
                 continue;
             ref readonly Ion ion = ref ions[id];
             Vec3 place = region.PlaceOf(ion.Position);
-            if (Roams(ion) && region.ChanceOfRelaxing(place, out _) is > 0 and double chance && random.Uniform() < chance)
+            if (region.ChanceOfRelaxing(place, out _) is > 0 and double chance && roams(ion) && random.Uniform() < chance)
+            {
                 _bystanders.Add(id);
-            else
-                region.AddImages(place, ion.Charge, ion.Species, _relaxation.Still);
+                continue;
+            }
+            region.AddImages(place, ion.Charge, ion.Species, _relaxation.Still);
+            waves?.AddStill(place, ion.Charge);
         }
 
-        // By octant, so that few sources are within the pair potentials' reach of a register of them.
-        int[] octants = [.. _bystanders.Select(id => region.PlaceOf(ions[id].Position)).Select(Octant)];
-        octants.AsSpan().Sort(CollectionsMarshal.AsSpan(_bystanders));
+        RoughLaw.GroupByPlace(CollectionsMarshal.AsSpan(_bystanders), id => region.PlaceOf(ions[id].Position));
         _relaxation.Movers.Clear();
         _relaxation.Bystanders = _bystanders.Count;
         foreach (int id in _bystanders)
@@ -117,9 +128,6 @@ internal sealed class Workspace(Configuration ions, bool[] roams)
             Ion ion = ions[id] with { Position = region.PlaceOf(ions[id].Position) };
             _relaxation.Movers.Add(new Mover(ion, ion, scales.Step(ion.Species)));
         }
-
-        static int Octant(Vec3 place) =>
-            (place.X > 0 ? 4 : 0) + (place.X > 0 != place.Y > 0 ? 2 : 0) + (place.X * place.Y * place.Z > 0 ? 1 : 0);
     }
 
     private bool TryDescribe(Change change, List<Role> roles)

@@ -9,6 +9,9 @@ internal static class TreeCosts
     /// <summary>Of the neighbours' cost: twice the lanes, and a shorter refinement of the inverse root.</summary>
     public const double SinglePrecision = 0.45;
 
+    /// <summary>Of the far field between one ion and a hundred others of its change, and of their root cells' translations.</summary>
+    public const double AmongMany = 35_000;
+
     private const double ListPerCoefficient = 25,
         OperatorPerElement = 5,
         OperatorPerTranslation = 1.5e5;

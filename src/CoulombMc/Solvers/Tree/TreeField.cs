@@ -6,6 +6,8 @@ namespace CoulombMc.Solvers.Tree;
 internal sealed class TreeField(TreeShape shape, int terms, TreeStage[] stages, Arena arena, int threads, double nearCost)
     : IFarField, IDisposable
 {
+    private const int FewSources = 24;
+
     private readonly TreeStage[] _stages = stages;
     private readonly FarPairs _pairs = new(shape.Leaves, terms);
 
@@ -95,7 +97,7 @@ internal sealed class TreeField(TreeShape shape, int terms, TreeStage[] stages, 
         -present.Charge * present.Charge * _pairs.SlopeAt(place, present.Point)
         + StageThreads.EndRead([present with { Point = place }], Duty.Slope);
 
-    public void Accept(ReadOnlySpan<Source> sources) => StageThreads.Add(sources);
+    public void Accept(ReadOnlySpan<Source> sources) => StageThreads.Add(sources.Length > FewSources ? ByRootCell(sources) : sources);
 
     public void Save(Snapshot snapshot)
     {
@@ -115,6 +117,10 @@ internal sealed class TreeField(TreeShape shape, int terms, TreeStage[] stages, 
 
     private static string NameOf(TreeStage stage) =>
         stage.Level == 0 ? "electrostatics/expansions/root" : $"electrostatics/expansions/level_{stage.Level}";
+
+    /// <summary>The root translates once for each run of sources in one of its cells.</summary>
+    private Source[] ByRootCell(ReadOnlySpan<Source> sources) =>
+        [.. sources.ToArray().GroupBy(source => source.Point.Cell >> shape.Depth).SelectMany(cell => cell)];
 
     private void Build(SortedSources sources, TreeStage[] unbuilt)
     {
