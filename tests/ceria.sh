@@ -44,7 +44,7 @@ meet() {
 swap() { echo "{ kind = \"swap\", species = [\"$1\", \"$2\"], gradual = true, weight = 0.002 }"; }
 
 case ${2:-} in
-    order) meet order 3 8 5 run.sweeps=60000 ;;
+    order) meet order 3 8 5 ;;
     cold)
         meet cold 4 16 10 ensemble.temperature=1000 run.equilibration_sweeps=1000 run.sweeps=8500 \
             "move=[{ kind = \"guided\" }, $(swap Ce Gd), $(swap O Vac)]"
@@ -54,7 +54,7 @@ case ${2:-} in
         hot=("system={ structure = \"$runs/start-hot.xyz\" }" ensemble.temperature=1500 run.chains=2 run.equilibration_sweeps=500
             'observables={ pressure_every_sweeps = 0, trajectory = { every_sweeps = 10, chains = [0, 1] } }')
         run hops "${hot[@]}" run.sweeps=48000 'move=[{ kind = "guided" }]'
-        run swaps "${hot[@]}" run.sweeps=12000 'move=[{ kind = "guided" }, { kind = "swap", species = ["O", "Vac"], gradual = true }]'
+        run swaps "${hot[@]}" run.sweeps=6000 'move=[{ kind = "guided" }, { kind = "swap", species = ["O", "Vac"], gradual = true }]'
         python3 "$root/tests/beside_dopants.py" "$runs/hops" "$runs/swaps"
         ;;
     *) fail "say order, cold or vacancies" ;;

@@ -173,7 +173,7 @@ internal static class MoveSection
 
     private static double WeightOfManyIons(Section move) => move.Get("weight", Values.Positive(Dimension.None), WeightHelp, "0.05");
 
-    /// <summary>A gradual move costs as much as a thousand displacements.</summary>
+    /// <summary>A gradual step costs as much as thousands of displacements.</summary>
     private static double Weight(Section move, GradualSettings? gradual) =>
         move.Get("weight", Values.Positive(Dimension.None), WeightHelp + $" If it is gradual, {GradualWeight} by default.",
             gradual is null ? "1.0" : GradualWeight);

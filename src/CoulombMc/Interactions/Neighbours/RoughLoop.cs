@@ -97,7 +97,7 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
     public override double Energy(ReadOnlySpan<Body> sources, RoughRanges ranges)
     {
         TLanes reach = Begin(sources, ranges),
-            perRange = TLanes.Of(ranges.Screening > 0 ? 1 / ranges.Screening : 0);
+            perRange = TLanes.Of(1 / ranges.Screening);
         RoughRanges listed = ranges.Screening > 0 ? ranges : ranges with { Screening = double.PositiveInfinity };
         TPair pairKernel = pair;
         double total = 0;
@@ -110,12 +110,16 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
                 ref readonly Body source = ref sources[index];
                 TLanes squared = new Triple(block->X, block->Y, block->Z).From(source).Squared(default),
                     inverse = TLanes.InverseSqrt(squared),
-                    u = squared * perRange * perRange,
+                    potential = inverse,
                     ofPair = default;
                 if (TLanes.LanesWhereLess(squared, reach) != 0)
                     pairKernel.Virial<TLookup>(rows[source.Species], block->Species, squared, inverse, ref ofPair);
-                TLanes potential = TLanes.WhereLess(u, TLanes.Of(1), inverse - perRange * RoughSplit.Potential(u)),
-                    coulomb = block->Charge * TLanes.OfSingle(source.Charge) * potential;
+                if (ranges.Screening > 0)
+                {
+                    TLanes u = squared * perRange * perRange;
+                    potential = TLanes.WhereLess(u, TLanes.Of(1), inverse - perRange * RoughSplit.Potential(u));
+                }
+                TLanes coulomb = block->Charge * TLanes.OfSingle(source.Charge) * potential;
                 energies += TLanes.WhereLess(default, squared, coulomb + TLanes.WhereLess(squared, reach, ofPair));
             }
             TLanes stored = energies;

@@ -29,13 +29,13 @@ internal sealed class Region
 
     /// <summary>From an ion in the region to itself, and to those of its images that may act on the region.</summary>
     private readonly List<Vec3> _periods = [];
-    private readonly bool _reachesFaces;
+    private readonly bool _reachesFaces,
+        _hasOneImage;
     private readonly double _radius,
         _rim,
         _fadeEnd,
         _fadeWidth,
-        _reach,
-        _farthestSource;
+        _reach;
 
     /// <param name="box">The chain's.</param>
     /// <param name="anchors">In units of the box, and wrapped.</param>
@@ -70,7 +70,8 @@ internal sealed class Region
         _extent = (_reach * Vec3.One).Over(_cell.Widths) + new Vec3(Farthest(0), Farthest(1), Farthest(2));
 
         double farthest = Anchors.Max(anchor => anchor.Length) + radius + _rim / 2;
-        _farthestSource = Anchors.Max(anchor => anchor.Length) + _reach;
+        RangeOfCentre = Anchors.Max(anchor => anchor.Length) + _reach;
+        _hasOneImage = 2 * RangeOfCentre < _cell.NarrowestPeriod;
         _reachesFaces = 2 * farthest > _cell.NarrowestPeriod;
         Int3 most = box.Boundaries.Images(Int3.Floor(_extent + (farthest * Vec3.One).Over(_cell.Widths)));
         foreach (Int3 image in Int3.Range(default(Int3) - most, most))
@@ -85,6 +86,9 @@ internal sealed class Region
     /// <summary>Every ion that acts on the region lies this close to an anchor.</summary>
     public double RangeOfAnchors { get; }
 
+    /// <summary>And this close to the centre.</summary>
+    public double RangeOfCentre { get; }
+
     /// <summary>Of the image nearest to the centre.</summary>
     [MethodImpl(Jit.Inline)]
     public Vec3 PlaceOf(Vec3 position) => _box.Separation(_centre, position);
@@ -92,6 +96,10 @@ internal sealed class Region
     /// <summary>In units of the box, and not wrapped.</summary>
     [MethodImpl(Jit.Inline)]
     public Vec3 PositionOf(Vec3 place) => _centre + _box.FractionalVector(place);
+
+    /// <summary>A quick test, which most ions of a large box fail.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool MayFeel(Vec3 place) => !_hasOneImage || place.LengthSquared < RangeOfCentre * RangeOfCentre;
 
     /// <summary>
     /// The chance that an ion here is one of those that relax, and the gradient of its logarithm. It vanishes half a box from the
@@ -124,10 +132,15 @@ internal sealed class Region
         return share * share * (3 - 2 * share);
     }
 
-    /// <summary>Lists each periodic image of an ion that acts on the region.</summary>
+    /// <summary>Lists each periodic image of an ion that acts on the region, given the nearest.</summary>
     [MethodImpl(Jit.Kernel)]
     public void AddImages(Vec3 place, double charge, int species, List<Body> sources)
     {
+        if (_hasOneImage)
+        {
+            AddImage(place, charge, species, sources);
+            return;
+        }
         Vec3 fractional = _cell.FractionalVector(place);
         Int3 first = _box.Boundaries.Images(default(Int3) - Int3.Floor(_extent + fractional)),
             last = _box.Boundaries.Images(Int3.Floor(_extent - fractional));
@@ -142,7 +155,7 @@ internal sealed class Region
     public void AddImagesOfMover(Vec3 place, double charge, int species, List<Body> sources)
     {
         foreach (Vec3 period in _periods)
-            if ((place + period).LengthSquared < _farthestSource * _farthestSource)
+            if ((place + period).LengthSquared < RangeOfCentre * RangeOfCentre)
                 AddImage(place + period, charge, species, sources);
     }
 

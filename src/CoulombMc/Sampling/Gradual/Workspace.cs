@@ -90,18 +90,7 @@ internal sealed class Workspace(Configuration ions, Func<Ion, bool> roams)
     [MethodImpl(Jit.Kernel)]
     private void Gather(Change change, Region region, ISolver solver, RoughWaves? waves, Scales scales, RandomStream random)
     {
-        _near.Clear();
-        if (waves is null)
-        {
-            foreach (Vec3 anchor in region.Anchors)
-                solver.ListNear(region.PositionOf(anchor), region.RangeOfAnchors, _near);
-            _near.Sort();
-        }
-        else
-        {
-            bool[] isInert = solver.SetUp.Field.IsInert;
-            _near.AddRange(Enumerable.Range(0, ions.IdLimit).Where(id => ions.Contains(id) && !isInert[ions[id].Species]));
-        }
+        ListNear(region, solver, isWholeBox: waves is not null);
         _bystanders.Clear();
         _relaxation.Still.Clear();
         for (int index = 0; index < _near.Count; index++)
@@ -111,12 +100,15 @@ internal sealed class Workspace(Configuration ions, Func<Ion, bool> roams)
                 continue;
             ref readonly Ion ion = ref ions[id];
             Vec3 place = region.PlaceOf(ion.Position);
-            if (region.ChanceOfRelaxing(place, out _) is > 0 and double chance && roams(ion) && random.Uniform() < chance)
+            if (region.MayFeel(place))
             {
-                _bystanders.Add(id);
-                continue;
+                if (region.ChanceOfRelaxing(place, out _) is > 0 and double chance && roams(ion) && random.Uniform() < chance)
+                {
+                    _bystanders.Add(id);
+                    continue;
+                }
+                region.AddImages(place, ion.Charge, ion.Species, _relaxation.Still);
             }
-            region.AddImages(place, ion.Charge, ion.Species, _relaxation.Still);
             waves?.AddStill(place, ion.Charge);
         }
 
@@ -127,6 +119,27 @@ internal sealed class Workspace(Configuration ions, Func<Ion, bool> roams)
         {
             Ion ion = ions[id] with { Position = region.PlaceOf(ions[id].Position) };
             _relaxation.Movers.Add(new Mover(ion, ion, scales.Step(ion.Species)));
+        }
+    }
+
+    /// <summary>An id that is listed twice stands beside itself.</summary>
+    private void ListNear(Region region, ISolver solver, bool isWholeBox)
+    {
+        _near.Clear();
+        if (isWholeBox)
+        {
+            bool[] isInert = solver.SetUp.Field.IsInert;
+            _near.AddRange(Enumerable.Range(0, ions.IdLimit).Where(id => ions.Contains(id) && !isInert[ions[id].Species]));
+        }
+        else if (region.RangeOfCentre < 1.5 * region.RangeOfAnchors)
+        {
+            solver.ListNear(region.PositionOf(default), region.RangeOfCentre, _near);
+        }
+        else
+        {
+            foreach (Vec3 anchor in region.Anchors)
+                solver.ListNear(region.PositionOf(anchor), region.RangeOfAnchors, _near);
+            _near.Sort();
         }
     }
 

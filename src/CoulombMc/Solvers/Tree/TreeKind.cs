@@ -53,7 +53,8 @@ internal class TreeKind(CoulombMethod method, bool holdsLocals) : SolverKind(met
                 (holdsLocals ? InteractionLists(plan) : 2 * Evaluation(plan)) + RootUpdate(plan, box),
                 SetUpCost(plan, model) + Operators(plan, model, LowerElements(plan, model)),
                 Bytes(plan, box, StoredLeaves(plan, model))
-            ) with { AmongMany = AmongMany };
+            ) with
+        { AmongMany = AmongMany };
     }
 
     public override NearCoulomb NearCoulombOf(SolverPlan plan, Box box) => NearCoulomb.AdjacentCells;
