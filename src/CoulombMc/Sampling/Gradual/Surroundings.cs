@@ -63,7 +63,11 @@ internal sealed class Surroundings
     public void Save(Snapshot snapshot, string name) => snapshot.Add(name, _guestOf.ToArray());
 
     /// <summary>Other moves may have changed which species are the most numerous.</summary>
-    public void Restore(Snapshot saved, string name) => saved.Integers(name).CopyTo(_guestOf, 0);
+    public void Restore(Snapshot saved, string name)
+    {
+        if (saved.Contains(name))
+            saved.Integers(name).CopyTo(_guestOf, 0);
+    }
 
     [MethodImpl(Jit.Inline)]
     private bool IsRealGuest(in Ion ion) => _guestOf[ion.Species] >= 0 && !_species[ion.Species].IsVacancy;

@@ -56,7 +56,7 @@ internal sealed class Tuning(GradualSettings given, PartnerRanges ranges, int sp
 
     /// <summary>That an attempt is a flight of this cost. The first swaps must find the ions' steps.</summary>
     public double ChanceOfFlight(double cost) =>
-        Efforts < FewestAttempts ? 0 : 1 / (1 + (1 / ShareOfFlights - 1) * cost / _swaps.Cost);
+        Math.Min(Efforts, _swaps.Count) < FewestAttempts ? 0 : 1 / (1 + (1 / ShareOfFlights - 1) * cost / _swaps.Cost);
 
     /// <summary>From every attempt: the number of changes that was to be expected of it.</summary>
     public void LearnPace(bool isFlight, double changes, double cost)
@@ -91,12 +91,16 @@ internal sealed class Tuning(GradualSettings given, PartnerRanges ranges, int sp
     {
         Scales.Restore(saved, group);
         saved.Doubles($"{group}/shares").CopyTo(Shares, 0);
+        foreach ((int index, RangeTuning range) in Ranges.Index())
+            range.Effort.Restore(saved, $"{group}/range_{index}");
+        // A checkpoint that lacks the rest goes on without screens, flights or repeats.
+        if (!saved.Under($"{group}/all/").Any())
+            return;
         _all.Restore(saved, $"{group}/all");
         _swaps.Restore(saved, $"{group}/swaps");
         _flights.Restore(saved, $"{group}/flights");
         foreach ((int index, RangeTuning range) in Ranges.Index())
         {
-            range.Effort.Restore(saved, $"{group}/range_{index}");
             range.Forecast.Restore(saved, $"{group}/range_{index}/forecast");
             range.RoughTest.Restore(saved, $"{group}/range_{index}/rough_miss");
         }

@@ -47,14 +47,14 @@ internal class TreeKind(CoulombMethod method, bool holdsLocals) : SolverKind(met
     public override Costs CostsOf(SolverPlan plan, CostModel model)
     {
         Box box = model.TypicalBox;
-        return NearCosts(plan, model)
+        Costs costs = NearCosts(plan, model)
             .Plus(
                 holdsLocals ? Evaluation(plan) : InteractionLists(plan) + Evaluation(plan with { Depth = 0 }),
                 (holdsLocals ? InteractionLists(plan) : 2 * Evaluation(plan)) + RootUpdate(plan, box),
                 SetUpCost(plan, model) + Operators(plan, model, LowerElements(plan, model)),
                 Bytes(plan, box, StoredLeaves(plan, model))
-            ) with
-        { AmongMany = AmongMany };
+            );
+        return costs with { AmongMany = AmongMany };
     }
 
     public override NearCoulomb NearCoulombOf(SolverPlan plan, Box box) => NearCoulomb.AdjacentCells;
