@@ -13,15 +13,18 @@ internal sealed class Surroundings
         ShellWidth = 0.2,
         Reach = FirstShell + Shells * ShellWidth;
 
+    /// <summary>A fit's memory grows with the square of their number.</summary>
+    private const int MostGuests = 6;
+
     private static readonly Change Nothing = new();
 
     private readonly Configuration _ions;
     private readonly IReadOnlyList<Species> _species;
 
-    /// <summary>The species of that ion.</summary>
+    /// <summary>The species of the ion that is followed.</summary>
     private readonly int _followed;
 
-    /// <summary>By species: its number among the guests, or −1 for the most numerous of each sign, which are the host.</summary>
+    /// <summary>By species: its number among the guests, or −1. The most numerous of each sign are the host.</summary>
     private readonly long[] _guestOf;
     private readonly List<int> _near = [];
     private readonly List<Ion> _guests = [];
@@ -35,7 +38,10 @@ internal sealed class Surroundings
             host = all.Where(one => !species[one].IsVacancy)
                 .GroupBy(one => Math.Sign(species[one].Charge ?? 0))
                 .Select(alike => alike.MaxBy(one => ions.CountBySpecies[one]));
-        List<int> guests = [.. all.Except(host)];
+        List<int> guests =
+        [
+            .. all.Except(host).OrderByDescending(one => (species[one].IsVacancy, ions.CountBySpecies[one])).Take(MostGuests).Order(),
+        ];
         _guestOf = [.. all.Select(one => guests.IndexOf(one))];
         Features = guests.Count * Shells;
     }
@@ -92,8 +98,10 @@ internal sealed class Surroundings
             foreach (Ion guest in _guests)
             {
                 double shell = (_ions.Box.Separation(place, guest.Position).Length / spacing - FirstShell) / ShellWidth;
+                if (shell >= Shells || _guestOf[guest.Species] < 0)
+                    continue;
                 // The vacancy that the ion would fill is part of the swap.
-                if (shell >= Shells || _ions.Box.Separation(to, guest.Position).Length < spacing / 2)
+                if (_ions.Box.Separation(to, guest.Position).Length < spacing / 2)
                     continue;
                 for (int index = Math.Max(0, (int)shell); index < Shells && index < shell + 1; index++)
                     features[_guestOf[guest.Species] * Shells + index] += sign * (1 - Math.Abs(shell - index));
