@@ -58,7 +58,7 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
             double kick = metropolis.Beta * (Pace(done) + Pace(done + 1)) / 2,
                 pace = Pace(done + 1);
             for (int index = 0; index < _targets.Length; index++)
-                _all[index].Momentum += Relaxation.Limited(kick * _all[index].Step * _forces[index]);
+                _all[index].Momentum += Kick.Of(kick * _all[index].Step, _forces[index]);
             HoldCentreOfMass();
             foreach (ref Traveller one in Mobile)
                 one.Place += pace * one.Step * one.Momentum;

@@ -24,9 +24,6 @@ internal record struct Mover(Ion Before, Ion After, double Step, Vec3 FromAnchor
 /// </summary>
 internal sealed class Relaxation
 {
-    /// <summary>No thermal force gives such a kick.</summary>
-    private const double LargestKick = 4;
-
     private readonly List<Body> _targets = [],
         _common = [],
         _before = [],
@@ -51,12 +48,6 @@ internal sealed class Relaxation
 
     /// <summary>Of the energy that goes with those forces, in eV. The reverse change has its negative.</summary>
     public double RoughChange { get; private set; }
-
-    [MethodImpl(Jit.Inline)]
-    public static Vec3 Limited(Vec3 kick) =>
-        kick.LengthSquared <= LargestKick * LargestKick ? kick
-        : kick.IsFinite ? LargestKick / kick.Length * kick
-        : default;
 
     /// <summary>The logarithm of the factor that momenta, choice of bystanders and anchors bring to the acceptance.</summary>
     [MethodImpl(Jit.Kernel)]
@@ -87,7 +78,7 @@ internal sealed class Relaxation
                 Vec3 force = ForceOn(index, progress, scene);
                 if (done == 0 && index < Bystanders)
                     FirstForces.Add(force);
-                mover.Momentum += (done == 0 || done == stages ? 0.5 : 1) * Limited(mover.Step * force);
+                mover.Momentum += (done == 0 || done == stages ? 0.5 : 1) * Kick.Of(mover.Step, force);
                 if (done < stages && mover.Step > 0 && !TryFly(ref mover, scene))
                     return double.NegativeInfinity;
             }

@@ -28,8 +28,6 @@ internal sealed class Workspace(Configuration ions, Func<Ion, bool> roams)
     /// <inheritdoc cref="Relaxation.RoughChange"/>
     public double RoughChange => _relaxation.RoughChange;
 
-    public int Moved => _relaxation.Movers.Count;
-
     /// <summary>The bystanders of the last run: id, shift in Å, and the force before the change in kT/Å.</summary>
     public IEnumerable<(int Id, Vec3 Shift, Vec3 FirstForce)> Bystanders =>
         _relaxation.FirstForces.Select((force, index) => (_bystanders[index], _relaxation.Movers[index].Shift, force));

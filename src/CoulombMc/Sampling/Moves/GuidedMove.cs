@@ -50,11 +50,6 @@ internal sealed class GuidedMove : LocalMove
     /// <inheritdoc cref="Momenta.OfIon.Threshold"/>
     private const double ThresholdDrift = 0.05;
 
-    /// <summary>
-    /// No thermal force gives such a kick. That of an overlap would give one that is always rejected, and the ion would be stuck.
-    /// </summary>
-    private const double LargestKick = 4;
-
     private readonly Momenta _momenta;
 
     public GuidedMove(GuidedSettings settings, EnsembleModel model, Configuration ions, IonsBySpecies unfrozen)
@@ -118,21 +113,12 @@ internal sealed class GuidedMove : LocalMove
         TryShift(id, Ions.Box.FractionalVector(Steps![Ions[id].Species] * random.NormalVector()), change);
 
     [MethodImpl(Jit.Inline)]
-    private static Vec3 Kick(double scale, Vec3 force)
-    {
-        Vec3 kick = scale * force;
-        return kick.LengthSquared <= LargestKick * LargestKick ? kick
-            : kick.IsFinite ? LargestKick / kick.Length * kick
-            : default;
-    }
-
-    [MethodImpl(Jit.Inline)]
     private bool TryStep(int id, in SiteEnergy before, Energy ownBefore, ref Momenta.OfIon state,
         Metropolis metropolis, IWalker? walker)
     {
         double step = Steps![Ions[id].Species],
             halfKick = 0.5 * step * metropolis.Beta;
-        Vec3 flight = step * (state.Momentum + Kick(halfKick, before.Force));
+        Vec3 flight = step * (state.Momentum + Kick.Of(halfKick, before.Force));
         Room room = walker?.Room ?? Room.Within(Ions.Box, Ions[id].Position);
         Change change = metropolis.Scratch.Clear();
         if (!room.TryFly(Ions.Box, ref flight, out Vec3 shift) || !TryShift(id, shift, change))
@@ -143,7 +129,7 @@ internal sealed class GuidedMove : LocalMove
             return false;
         Energy delta = after.Energy - before.Energy;
         delta.RefuseIfUndefined();
-        Vec3 momentum = 1 / step * flight + Kick(halfKick, after.Force);
+        Vec3 momentum = 1 / step * flight + Kick.Of(halfKick, after.Force);
         double ratio = Math.Exp(0.5 * (state.Momentum.LengthSquared - momentum.LengthSquared) - metropolis.Beta * delta.Total);
         if (!(Math.Abs(state.Threshold) < ratio))
             return false;
