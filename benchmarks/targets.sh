@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Times whole runs of examples/paper.toml, of its variants and of water, as CSV. Run it with nothing else on the machine.
-# usage: benchmarks/targets.sh [GROUP…]    groups: main threads walkers ranks shapes overhead large water slabs huge; by default all but huge
+# Times whole runs of examples/paper.toml, of its variants, of NaCl and of water, as CSV. Run it with nothing else on the machine.
+# usage: benchmarks/targets.sh [GROUP…]    by default all but huge
+# groups: main threads walkers ranks shapes overhead large water slabs skewed strains formulas huge
 # ROUNDS (default 5) sets the repeats. The cases of a group take turns, so that a slow spell falls on all alike.
 set -euo pipefail
 # shellcheck source=tests/common.sh
@@ -66,8 +67,46 @@ water() {
         "observables={ pressure_every_sweeps = 0 }" "run={ seed = 1, sweeps = $3 }"
 }
 
+# Rock salt with a constant of 5.75 Å, in three cells of the same crystal.
+rock_salt_cells() {
+    awk -v half=2.875 -v folder="$scratch" '
+        function begin(name, ions, ax, bx, by, cx, cz) {
+            file = folder "/" name ".xyz"
+            printf "%d\nLattice=\"%.9f 0 0 %.9f %.9f 0 %.9f 0 %.9f\"\n", ions, ax, bx, by, cx, cz >file
+        }
+        function ion(odd, x, y, z) { printf "%s %.9f %.9f %.9f\n", (odd % 2 ? "Cl" : "Na"), x, y, z >file }
+        function layers(name, count, lean) {
+            begin(name, 4 * count, 2 * half, 0, 2 * half, lean * half, count * half)
+            for (x = 0; x < 2; x++) for (y = 0; y < 2; y++) for (z = 0; z < count; z++) ion(x + y + z, x * half, y * half, z * half)
+        }
+        BEGIN {
+            layers("cubic", 2, 0)
+            layers("monoclinic", 3, 1)
+            a = sqrt(2) * half; c = sqrt(12) * half
+            begin("hexagonal", 6, a, -a / 2, sqrt(3) * a / 2, 0, c)
+            for (z = 0; z < 6; z++) ion(z, 0, z % 3 * a / sqrt(3), z * c / 6)
+        }'
+}
+
+# salt CELL REPEAT SWEEPS [AXES]: displacements in the crystal at 600 K, and with AXES a volume move in each sweep.
+salt() {
+    local moves='{ kind = "displace" }' ensemble="temperature = 600.0"
+    [[ -z ${4:-} ]] || moves+=", { kind = \"volume\", axes = \"$4\", max_step = 5e-4 }" ensemble+=", pressure = 1.0"
+    job=$root/examples/melt.toml add "$1${4:+ $4}" "" "system={ structure = \"$scratch/$1.xyz\", repeat = $2 }" "move=[$moves]" \
+        "ensemble={ $ensemble }" electrostatics.method=cellwise "run={ seed = 1, equilibration_sweeps = $3, sweeps = $3 }"
+}
+
+# The melt, with its pairs as they are and as formulas.
+formulas() {
+    awk '/^form = / { print "form = \"formula\"\nenergy = \"a * exp((sigma - r) / rho) - c / r^6 - d / r^8\""; next }
+        /^(a|rho|sigma|c|d) = / { printf "constants." } 1' "$root/examples/melt.toml" >"$scratch/formulas.toml"
+    local settings=("move=[{ kind = \"$1\" }]" electrostatics.method=cellwise "run={ seed = 1, equilibration_sweeps = 200, sweeps = $2 }")
+    job=$root/examples/melt.toml add "$1" "" "${settings[@]}"
+    job=$scratch/formulas.toml add "$1, formulas" "" "${settings[@]}"
+}
+
 echo "case,ions,method,terms,us_per_step,us_error,us_best,coulomb_error_kt,acceptance,set_up_seconds,share_of_sampling_and_checks,peak_mb,last_energy"
-(($#)) || set -- main threads walkers ranks shapes overhead large water slabs
+(($#)) || set -- main threads walkers ranks shapes overhead large water slabs skewed strains formulas
 for group; do
     case $group in
     main)
@@ -128,6 +167,27 @@ for group; do
         add "metal, a million" "" "${metal[@]}" "$(cells 50 50 50)" run.sweeps=2
         add "film 1:80" "" "${slab[@]}" "$(cells 80 80 1)"
         measure "${ROUNDS:-3}"
+        ;;
+    skewed)
+        rock_salt_cells
+        salt cubic 23 6
+        salt hexagonal "[34, 34, 14]" 6
+        salt monoclinic "[23, 23, 15]" 6
+        measure "${ROUNDS:-3}"
+        ;;
+    strains)
+        rock_salt_cells
+        salt cubic 11 60
+        salt cubic 11 30 z
+        salt cubic 11 30 cell
+        salt hexagonal "[16, 16, 7]" 60
+        salt hexagonal "[16, 16, 7]" 20 cell
+        measure "${ROUNDS:-3}"
+        ;;
+    formulas)
+        formulas displace 2500
+        formulas guided 1500
+        measure
         ;;
     huge)
         add cellwise "" "$(cells 108 108 108)" electrostatics.method=cellwise run.sweeps=2
