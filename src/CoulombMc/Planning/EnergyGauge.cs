@@ -19,7 +19,7 @@ internal sealed class EnergyGauge
     {
         _ions = exact.Ions;
         _sample = [.. SpreadIds(sampledIons)];
-        _exactRemovals = [.. RemovalPrices(exact)];
+        _exactRemovals = exact.Solver.PriceRemovals(_sample);
         if (_ions.Count <= MostIonsSummedWhole)
             _exactTotal = exact.Measure().Coulomb;
     }
@@ -37,9 +37,7 @@ internal sealed class EnergyGauge
 
     /// <summary>In eV, for each ion of the sample.</summary>
     public double[] RemovalErrors(Hamiltonian solver) =>
-        [.. RemovalPrices(solver).Zip(_exactRemovals, (price, exact) => price - exact)];
-
-    private IEnumerable<double> RemovalPrices(Hamiltonian solver) => solver.Solver.PriceRemovals(_sample).Polling();
+        [.. solver.Solver.PriceRemovals(_sample).Zip(_exactRemovals, (price, exact) => price - exact)];
 
     /// <summary>All ids if they are few; otherwise ids a golden ratio apart, which no lattice's period divides.</summary>
     private IEnumerable<int> SpreadIds(int count)

@@ -60,5 +60,5 @@ internal interface ISolver : IEnergyTerm, IDisposable
     void Inherit(ISolver richer);
 
     /// <summary>The Coulomb price of removing each ion alone, by the arithmetic of <see cref="IEnergyTerm.Measure"/>.</summary>
-    IEnumerable<double> PriceRemovals(IEnumerable<int> ids);
+    double[] PriceRemovals(IReadOnlyList<int> ids);
 }

@@ -211,8 +211,8 @@ internal class Solver<TLanes> : ISolver
     public void Inherit(ISolver richer) =>
         _far.IsCurrent = richer.BuiltFarField is { } donor && _far.Field?.TryBuildFrom(donor, SortSources()) is true;
 
-    public virtual IEnumerable<double> PriceRemovals(IEnumerable<int> ids) =>
-        ids.Select(id => Propose(new Change().Remove(id)).Coulomb);
+    public virtual double[] PriceRemovals(IReadOnlyList<int> ids) =>
+        [.. ids.Polling().Select(id => Propose(new Change().Remove(id)).Coulomb)];
 
     public virtual void Save(Snapshot snapshot)
     {

@@ -132,31 +132,13 @@ internal sealed class CellwisePass<TLanes, TNear>(Solver<TLanes> owner, LeafGrid
     public IEnumerable<Energy?> PriceEach(IReadOnlyList<Change> displacements, Workload workload)
     {
         int shifts = Math.Clamp(Math.Min(displacements.Count / TrialsPerShift, 1_000_000 / Math.Max(1, Ions.Count)), 2, 32);
-        LeafSolver<TLanes, TNear> leaves = _walker.Leaves;
         foreach (Change[] batch in displacements.Chunk(displacements.Count / shifts + 1))
         {
             // The low digits of a trial position are as good as a random number.
             Sort(Box.Wrap(12345.678 * batch[0].Added[0].Ion.Position));
             var lag = _order.Walkers > 1 ? new WalkerLag<TNear>(shared, _order, Ions, displacements, workload.StepsInPass) : null;
-            foreach (Change change in batch)
-            {
-                int id = change.Removed[0];
-                Int3 leaf = shared.Grid.Locate(Ions[id].Position).Cell;
-                int slot = shared.Store[leaf].SlotOf(id);
-                // A vacancy is in no leaf, and a move out of the leaf is rejected whatever its price.
-                if (slot < 0 || !StaysIn(leaf, change))
-                {
-                    yield return null;
-                    continue;
-                }
-                leaves.VisitAlone(leaf);
-                leaves.Choose(slot, Ions[id], change.Added.Length);
-                Energy price =
-                    workload.GuidedShare > 0 && change.Added is [var moved]
-                        ? leaves.At(moved.Ion.Position).Energy - leaves.At(Ions[id].Position).Energy
-                        : leaves.Propose(change.Added);
-                yield return price + new Energy(lag?.ErrorOf(change) ?? 0, 0);
-            }
+            foreach ((Change change, Energy? price) in batch.Zip(PriceInLeaves(batch, isGuided: workload.GuidedShare > 0)))
+                yield return price is { } own ? own + new Energy(lag?.ErrorOf(change) ?? 0, 0) : null;
         }
     }
 
@@ -199,8 +181,33 @@ internal sealed class CellwisePass<TLanes, TNear>(Solver<TLanes> owner, LeafGrid
         && molecule.Extent < Movers.LargestExtent * owner.Unit * shared.Grid.CellShape.Widths.Min
         && molecule.Extent + owner.SetUp.Field.Range < Ions.Box.NarrowestPeriod;
 
-    private bool StaysIn(Int3 leaf, Change change)
+    private Energy?[] PriceInLeaves(Change[] changes, bool isGuided)
     {
+        LeafSolver<TLanes, TNear> leaves = _walker.Leaves;
+        (int Index, Change Change)[] priced = [.. changes.Index().Where(one => StaysInLeaf(one.Item))];
+        var prices = new Energy?[changes.Length];
+        foreach (int turn in leaves.Tour([.. priced.Select(one => LeafOf(one.Change))]))
+        {
+            (int index, Change change) = priced[turn];
+            int id = change.Removed[0];
+            leaves.PrepareTrials();
+            leaves.Choose(shared.Store[LeafOf(change)].SlotOf(id), Ions[id], change.Added.Length);
+            prices[index] =
+                isGuided && change.Added is [var moved]
+                    ? leaves.At(moved.Ion.Position).Energy - leaves.At(Ions[id].Position).Energy
+                    : leaves.Propose(change.Added);
+        }
+        return prices;
+    }
+
+    private Int3 LeafOf(Change change) => shared.Grid.Locate(Ions[change.Removed[0]].Position).Cell;
+
+    /// <summary>A vacancy is in no leaf, and a move out of the leaf is rejected whatever its price.</summary>
+    private bool StaysInLeaf(Change change)
+    {
+        Int3 leaf = LeafOf(change);
+        if (shared.Store[leaf].SlotOf(change.Removed[0]) < 0)
+            return false;
         foreach ((int id, Ion ion) in change.Added)
             if (shared.Grid.Locate(ion.Position).Cell != leaf || shared.Grid.Locate(Ions[id].Position).Cell != leaf)
                 return false;

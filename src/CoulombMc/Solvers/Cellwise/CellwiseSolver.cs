@@ -36,17 +36,20 @@ internal sealed class CellwiseSolver<TLanes, TNear> : Solver<TLanes>
         return double.IsFinite(virial) ? virial : base.Virial();
     }
 
-    public override IEnumerable<double> PriceRemovals(IEnumerable<int> ids)
+    public override double[] PriceRemovals(IReadOnlyList<int> ids)
     {
         _shared.Sort(SetUp.Plan.Shift, SetUp.Reference, Unit);
         var ownImages = new FarPairs(_shared.Grid, SetUp.Plan.Terms);
-        foreach (int id in ids)
+        LeafSolver<TLanes, TNear> leaves = _walkers[0].Leaves;
+        Source[] sources = [.. ids.Select(id => new Source(_shared.Grid.Locate(SetUp.Ions[id].Position), SetUp.Ions[id].Charge))];
+        double[] prices = new double[ids.Count];
+        foreach (int index in leaves.Tour([.. sources.Select(source => source.Point.Cell)]))
         {
-            Ion ion = SetUp.Ions[id];
-            GridPoint point = _shared.Grid.Locate(ion.Position);
-            double far = ownImages.Energy([new Source(point, ion.Charge)]) - ion.Charge * _walkers[0].Leaves.FarPotential(point);
-            yield return InElectronVolts(ProposeNear(new Change().Remove(id)) + new Energy(far, 0)).Coulomb;
+            Source source = sources[index];
+            double far = ownImages.Energy([source]) - source.Charge * leaves.FarPotential(source.Point.Offset);
+            prices[index] = InElectronVolts(ProposeNear(new Change().Remove(ids[index])) + new Energy(far, 0)).Coulomb;
         }
+        return prices;
     }
 
     public override void Save(Snapshot snapshot)

@@ -18,6 +18,8 @@ internal sealed unsafe class LeafSolver<TLanes, TNear>
     private const string StoredLocal = "electrostatics/pass/root_local",
         StoredImages = "electrostatics/pass/own_images";
 
+    private const int AboveRoot = -1;
+
     private readonly Configuration _ions;
     private readonly CellGrid _grid;
     private readonly CellwiseTree<TNear> _tree;
@@ -84,14 +86,30 @@ internal sealed unsafe class LeafSolver<TLanes, TNear>
     public void Visit(Int3 leaf)
     {
         MoveTo(leaf, withSiblings: true);
-        PrepareTrials(leaf);
+        PrepareTrials();
     }
 
-    /// <summary>Outside a walk.</summary>
-    public void VisitAlone(Int3 leaf)
+    /// <summary>
+    /// Outside a walk: puts each of these leaves on the path, and yields its index. Depth first, no local expansion is formed twice.
+    /// </summary>
+    public IEnumerable<int> Tour(Int3[] leaves)
     {
-        EnterBlock(Shape.Depth, leaf);
-        PrepareTrials(leaf);
+        EnterBlock(AboveRoot, default);
+        foreach (int index in Enumerable.Range(0, leaves.Length).OrderBy(index => Shape.DepthFirstRank(leaves[index])).Polling())
+        {
+            MoveTo(leaves[index], withSiblings: false);
+            yield return index;
+        }
+    }
+
+    /// <summary>For the leaf on the path.</summary>
+    public void PrepareTrials()
+    {
+        Int3 leaf = _leaf!.Value;
+        _cell = _store[leaf];
+        _ownImages?.Fit(Shape);
+        _leafLocal.Pack(_path.Local(Shape.Depth));
+        _gathered.Gather(leaf, _rows.Range);
     }
 
     /// <summary>Names the ions of the leaf that are to be tried.</summary>
@@ -165,12 +183,9 @@ internal sealed unsafe class LeafSolver<TLanes, TNear>
         return 0.5 * energy * _perUnit;
     }
 
-    /// <summary>At a place in any leaf, outside a walk.</summary>
-    public double FarPotential(in GridPoint point)
-    {
-        EnterBlock(Shape.Depth, point.Cell);
-        return _perUnit * _tree.Layout.Evaluate(_path.Local(Shape.Depth), Shape.Aspect.Vector(point.Offset), 1, default, 0);
-    }
+    /// <summary>At a place in the leaf on the path.</summary>
+    public double FarPotential(Vec3 offset) =>
+        _perUnit * _tree.Layout.Evaluate(_path.Local(Shape.Depth), Shape.Aspect.Vector(offset), 1, default, 0);
 
     /// <summary>
     /// Stores what a visit cannot rebuild from the ions. The block's local expansion saw the block's own images as they were on
@@ -256,13 +271,5 @@ internal sealed unsafe class LeafSolver<TLanes, TNear>
     {
         for (; _staleLevels > highest; _staleLevels--)
             _maker.Update(_staleLevels - 1, _leaf!.Value >> (Shape.Depth - _staleLevels + 1));
-    }
-
-    private void PrepareTrials(Int3 leaf)
-    {
-        _cell = _store[leaf];
-        _ownImages?.Fit(Shape);
-        _leafLocal.Pack(_path.Local(Shape.Depth));
-        _gathered.Gather(leaf, _rows.Range);
     }
 }

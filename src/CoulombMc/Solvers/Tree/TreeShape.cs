@@ -47,4 +47,13 @@ internal sealed class TreeShape(CellGrid leaves, int depth)
         double unfelt = Math.Min(UnfeltTilt * negligible, LargestUnfeltTilt);
         return new CellOperators(Aspect.WithoutTiltsBelow(unfelt), terms, negligible, first.WithoutTiltsBelow(unfelt));
     }
+
+    /// <summary>In this order, the leaves of each cell follow one another.</summary>
+    public long DepthFirstRank(Int3 leaf)
+    {
+        long rank = Size(0).IndexOf(leaf >> Depth);
+        for (int bit = Depth - 1; bit >= 0; bit--)
+            rank = 8 * rank + 4 * (leaf.X >> bit & 1) + 2 * (leaf.Y >> bit & 1) + (leaf.Z >> bit & 1);
+        return rank;
+    }
 }
