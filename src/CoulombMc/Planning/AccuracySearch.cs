@@ -46,13 +46,16 @@ internal sealed class AccuracySearch(
         }
 
         // Going down is cheap, since the levels of a leaner solver are copied and not built.
+        int stride = 1;
         while (excess < 0.8 && solver.Plan.HasExpansions && solver.Plan.Terms - 1 > tooFew)
         {
-            double convergence = kind.Convergence(solver.Plan, solver.Ions.Box);
-            int spare = (int)Math.Clamp(Math.Log(excess) / Math.Log(convergence) - 1, 1, solver.Plan.Terms - 1 - tooFew);
+            double expected = Math.Log(excess) / Math.Log(kind.Convergence(solver.Plan, solver.Ions.Box)) - 1;
+            int spare = (int)Math.Min(Math.Max(expected, stride), solver.Plan.Terms - 1 - tooFew);
             Hamiltonian leaner = solver.Like(plan: solver.Plan with { Terms = solver.Plan.Terms - spare });
             leaner.Solver.Inherit(solver.Solver);
             (CoulombError leanerError, double leanerExcess) = Measure(leaner);
+            // An error that terms do not change is rounding's, and says nothing of how many are spare.
+            stride = leanerExcess < 1.01 * excess ? 2 * spare : 1;
             if (leanerExcess > 1)
             {
                 tooFew = leaner.Plan.Terms;
