@@ -42,7 +42,10 @@ internal sealed class ErrorGauge
         _workload = workload;
         _thermalEnergy = workload.ThermalEnergy;
         var system = new SystemProfile(ions, field, _thermalEnergy);
-        using var exact = new Hamiltonian(ions, field, ExactPlan(system, tolerance, sampledIons + trials.Sum(kind => kind.Count)));
+        // A change of shape takes shells of a crystal across the reference's cutoffs, and the errors of all their ions add up.
+        double alike = workload.Scalings.All(deformation => deformation.IsIsotropic) ? 1 : Math.Max(1, IonsOfVolumeMove);
+        SolverPlan plan = ExactPlan(system, tolerance / alike, sampledIons + trials.Sum(kind => kind.Count));
+        using var exact = new Hamiltonian(ions, field, plan);
         _kinds = [.. trials.Select(kind => kind.Select(change => new Trial(change, exact.Propose(change))).Polling().ToArray())];
         _total = new EnergyGauge(exact, sampledIons);
         _scalings =
@@ -62,6 +65,11 @@ internal sealed class ErrorGauge
             return new Scaling(1, new EnergyGauge(after, sampledIons));
         }
     }
+
+    /// <summary>
+    /// A volume move shifts every ion, so like the energy's, its error is limited for a fixed number of ions and not for the whole box.
+    /// </summary>
+    private double IonsOfVolumeMove => Math.Min(_ions.Count, EnergyGauge.MostIonsSummedWhole);
 
     /// <param name="solver">Between passes, if it has them.</param>
     /// <param name="inPasses">Whether displacements will be priced in passes, if the solver can.</param>
@@ -136,16 +144,12 @@ internal sealed class ErrorGauge
         && trial.Change.Added is [var added]
         && added.Ion with { Position = _ions[id].Position } == _ions[id];
 
-    /// <summary>
-    /// A volume move shifts every ion, so like the energy's, its error is limited for a fixed number of ions and not for the whole box.
-    /// </summary>
     private double ErrorOf(Scaling scaling, Hamiltonian solver, double perIon, double runningPerIon)
     {
-        double ions = Math.Min(_ions.Count, EnergyGauge.MostIonsSummedWhole);
         if (scaling.After is null)
-            return ions * Math.Abs(runningPerIon * (1 / scaling.Factor - 1)) / _thermalEnergy;
+            return IonsOfVolumeMove * Math.Abs(runningPerIon * (1 / scaling.Factor - 1)) / _thermalEnergy;
         using Hamiltonian reshaped = solver.Deformed(scaling.After.Ions);
-        return ions * Math.Abs(scaling.After.ErrorPerIon(reshaped).Mean - perIon) / _thermalEnergy;
+        return IonsOfVolumeMove * Math.Abs(scaling.After.ErrorPerIon(reshaped).Mean - perIon) / _thermalEnergy;
     }
 
     /// <summary>
@@ -169,7 +173,7 @@ internal sealed class ErrorGauge
         if (scaling.Slip == 0 || !solver.Plan.HasExpansions)
             return 0;
         double leaf = Math.Cbrt(_ions.Box.Volume / solver.Plan.Leaves.Volume),
-            crossings = Math.Min(_ions.Count, EnergyGauge.MostIonsSummedWhole) * scaling.Slip / leaf;
+            crossings = IonsOfVolumeMove * scaling.Slip / leaf;
         return Math.Min(crossings, Math.Sqrt(crossings))
             * Math.Sqrt(2)
             * _total.RemovalErrors(solver).Average(Math.Abs)

@@ -125,6 +125,23 @@ public sealed class ReportedEnergyTests
         Assert.Equal(1, measured * ThermalEnergy / expected, 0.02);
     }
 
+    /// <summary>Whole shells of the lattice cross the cutoffs of Ewald's sum, whose errors must not be taken for the solver's.</summary>
+    [Theory]
+    [InlineData("Y", 0.1), InlineData("Y", 0.3), InlineData("Xy", 0.2), InlineData("Cell", 0.1)]
+    public void An_accurate_solver_is_found_accurate_when_a_crystal_changes_shape(string axes, double step)
+    {
+        Job job = Electrolyte(1, 1)
+            .Using(CoulombMethod.Local)
+            .AtPressure(1)
+            .Moving(new VolumeSettings(Enum.Parse<VolumeAxes>(axes), step, Tune: false)) with
+        {
+            System = new SystemSettings(new LatticeSource("rocksalt", [Na, Cl], 7.4, new Int3(4, 4, 4))),
+        };
+        using Chain chain = Chain.Start(job with { Electrostatics = job.Electrostatics with { Terms = 20 } }, Seed, 0);
+
+        Assert.InRange(Findings.Read(chain.Results()).Error.Mean, 0, Tolerance / 10);
+    }
+
     [Fact]
     public void Too_few_terms_for_the_total_energy_are_reported_even_if_the_moves_are_fine()
     {
