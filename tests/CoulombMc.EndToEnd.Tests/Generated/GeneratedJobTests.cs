@@ -72,7 +72,7 @@ public sealed class GeneratedJobTests(ITestOutputHelper output) : IDisposable
             output.WriteLine($"Refused: {refusal.Message}");
             const string Causes =
                 "the box ((grows|shears) without bound|collapses|degenerates)|overlap|do not fit|no repulsion|start has no"
-                + "|the bond of chain|no room|this frozen region|all but touch|change it alike";
+                + "|the bond of chain|no room|this frozen region|all but touch|change it alike|too elongated";
             Assert.Matches(Causes, refusal.Message);
             return;
         }
