@@ -19,6 +19,7 @@ internal sealed partial class JobGenerator
         _isAutomatic;
     private readonly double _spacing,
         _temperature;
+    private string _method = "";
 
     public JobGenerator(int seed, Weights weights = Weights.None)
     {
@@ -186,8 +187,8 @@ internal sealed partial class JobGenerator
     private void WriteElectrostatics()
     {
         string exact = _isFree ? "direct" : "ewald";
-        string method = OneOf("auto", "local", "multipole", "cellwise", "cellwise", exact);
-        Line($"[electrostatics]\nmethod = \"{Usually(method, _isSlab ? "auto" : "none")}\"\ntolerance = {Usually(1e-3, 1e-2, 1e-5)}");
+        _method = Usually(OneOf("auto", "local", "multipole", "cellwise", "cellwise", exact), _isSlab ? "auto" : "none");
+        Line($"[electrostatics]\nmethod = \"{_method}\"\ntolerance = {Usually(1e-3, 1e-2, 1e-5)}");
     }
 
     private void WriteEnsemble()
@@ -226,7 +227,9 @@ internal sealed partial class JobGenerator
         {
             string skewing = _isSlab || IsCrystal ? "z" : "cell";
             string axes = OneOf("isotropic", "isotropic", "independent", "z", "x", "y", "xy", skewing, skewing);
-            moves.Add($"\"volume\"\naxes = \"{axes}\"\nmax_step = {Usually(0.02, 1e-6, 1)}\ntune = {Flag(Chance(0.7))}");
+            // A tree makes its translations anew for each shape, and one such move in each of these short sweeps would take minutes.
+            string weight = axes != "isotropic" && _method is "local" or "multipole" or "cellwise" ? "\nweight = 0.01" : "";
+            moves.Add($"\"volume\"\naxes = \"{axes}\"\nmax_step = {Usually(0.02, 1e-6, 1)}\ntune = {Flag(Chance(0.7))}{weight}");
         }
 
         // With no move at all, the job gets the default.
