@@ -26,7 +26,13 @@ public sealed class LongWorkTests : RunTest
     [Fact]
     public void The_walltime_stops_Widom_insertions_and_the_run_is_not_finished_without_its_last_sample()
     {
-        Scratch.Run(Into("out", [.. EndlessWidom, "run.chains=1", "run.sweeps=1", "run.walltime=5s"])).Expect(75);
+        // However slow the machine is, one of these outlasts the set-up.
+        foreach (int seconds in (int[])[3, 10, 30])
+        {
+            Outcome outcome = Scratch.Run(Into("out", [.. EndlessWidom, "run.chains=1", "run.sweeps=1", $"run.walltime={seconds}s"]));
+            if (!outcome.Expect(75).Errors.Contains("Stopped during the set-up", StringComparison.Ordinal))
+                break;
+        }
         Assert.Equal("stopped", (string?)SummaryOf("out")["status"]);
     }
 
