@@ -64,6 +64,15 @@ public sealed class ShortRangeOrderTests
         }
     }
 
+    [Theory, MemberData(nameof(Names))]
+    public void Its_shells_are_lost_in_a_box_that_is_stretched_out_of_shape(string name)
+    {
+        Configuration later = Crystal(name, 3);
+        later.Box = new Box(later.Box.A, later.Box.B, 4 * later.Box.C);
+
+        Assert.All(OrderOf(Crystal(name, 3), later, shells: 2), order => Assert.Equal(double.NaN, order));
+    }
+
     [Fact]
     public void A_free_cluster_may_turn()
     {
@@ -131,16 +140,19 @@ public sealed class ShortRangeOrderTests
         Assert.Contains(Remark.Read(resumed.Results(), ResultNames.Remarks), remark => remark.Topic == "order-lattice-lost");
     }
 
-    private static void AssertOrder(double[] expected, Configuration start, Configuration later, double tolerance)
+    private static void AssertOrder(double[] expected, Configuration start, Configuration later, double tolerance) =>
+        Assert.Equal(expected, OrderOf(start, later, expected.Length), (a, b) => Math.Abs(a - b) <= tolerance);
+
+    private static double[] OrderOf(Configuration start, Configuration later, int shells)
     {
-        var probe = new ShortRangeOrderProbe(new ShortRangeOrderSettings(0, 1, expected.Length), IdealGas(1, 0, 0), start);
+        var probe = new ShortRangeOrderProbe(new ShortRangeOrderSettings(0, 1, shells), IdealGas(1, 0, 0), start);
         probe.Start();
         start.Box = later.Box;
         for (int id = 0; id < later.Count; id++)
             start.Set(id, later[id]);
-        double[] order = new double[expected.Length];
+        double[] order = new double[shells];
         probe.Measure(order);
-        Assert.Equal(expected, order, (a, b) => Math.Abs(a - b) <= tolerance);
+        return order;
     }
 
     private static Configuration Crystal(string name, int cells, double shake = 0, long seed = 1)

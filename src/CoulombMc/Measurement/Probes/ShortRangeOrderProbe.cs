@@ -97,6 +97,12 @@ internal sealed class ShortRangeOrderProbe(ShortRangeOrderSettings settings, Job
         values.Fill(double.NaN);
         if (_shells is null)
             return;
+        // In a needle of a box, the range of the stretched shells would hold thousands of images of every ion.
+        if (!_shells.KeepOrderIn(ions.Box))
+        {
+            _wasLost = true;
+            return;
+        }
         Configuration both = ShortRangeOrderSettings.Only(ions, species => species == settings.First || species == settings.Second);
         var tally = new Tally(both, settings, _shells);
         PairSearch.VisitSeparations(both, tally.Range, ref tally);

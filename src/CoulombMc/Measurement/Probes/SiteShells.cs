@@ -4,7 +4,7 @@ namespace CoulombMc.Measurement.Probes;
 /// A crystal's shells of neighbours, as the steps that lead from site to site. Vibration soon blurs the distances of two shells into
 /// each other, but their steps stay a whole spacing apart. Steps are fractional, so they follow any change of the box.
 /// </summary>
-/// <param name="Steps">One of each two opposite ones.</param>
+/// <param name="Steps">One of each two opposite ones, the shortest in the start first.</param>
 /// <param name="ShellOfStep">From 0. The steps just beyond the last shell that was asked for are listed too.</param>
 internal sealed record SiteShells(Vec3[] Steps, long[] ShellOfStep)
 {
@@ -24,6 +24,9 @@ internal sealed record SiteShells(Vec3[] Steps, long[] ShellOfStep)
     private const double FewestNeighbours = 0.25,
         RarestShell = 0.03,
         RarestStep = 0.1;
+
+    /// <summary>Of one step against another. Bain's strain, which turns bcc into fcc, is √2.</summary>
+    private const double LargestStretch = 2;
 
     /// <summary>For each shell, the mean number of sites in it. Only known where the shells were found, and not restored.</summary>
     public double[] Sizes { get; private init; } = [];
@@ -66,6 +69,20 @@ internal sealed record SiteShells(Vec3[] Steps, long[] ShellOfStep)
     /// <summary>In Å, in this box.</summary>
     public double Radius(int shell, Box box) =>
         Steps.Where((_, index) => ShellOfStep[index] == shell).Average(step => box.CartesianVector(step).Length);
+
+    /// <summary>False once the box has stretched a step far beyond one that was no shorter in the start.</summary>
+    public bool KeepOrderIn(Box box)
+    {
+        double longest = 0;
+        foreach (Vec3 step in Steps)
+        {
+            double length = box.CartesianVector(step).Length;
+            if (longest > LargestStretch * length)
+                return false;
+            longest = Math.Max(longest, length);
+        }
+        return true;
+    }
 
     private static SiteShells Of(Step[][] shells, Box box, int centres) =>
         new(
