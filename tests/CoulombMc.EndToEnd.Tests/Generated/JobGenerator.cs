@@ -223,13 +223,14 @@ internal sealed partial class JobGenerator
         if (_hasMolecules)
             moves.AddRange(MovesOfMolecules());
         moves.AddRange(MovesOfManyIons());
+        int reshapingOfTree = -1;
         if (_hasVolume)
         {
             string skewing = _isSlab || IsCrystal ? "z" : "cell";
             string axes = OneOf("isotropic", "isotropic", "independent", "z", "x", "y", "xy", skewing, skewing);
-            // A tree makes its translations anew for each shape, and one such move in each of these short sweeps would take minutes.
-            string weight = axes != "isotropic" && _method is "local" or "multipole" or "cellwise" ? "\nweight = 0.01" : "";
-            moves.Add($"\"volume\"\naxes = \"{axes}\"\nmax_step = {Usually(0.02, 1e-6, 1)}\ntune = {Flag(Chance(0.7))}{weight}");
+            if (axes != "isotropic" && _method is "local" or "multipole" or "cellwise")
+                reshapingOfTree = moves.Count;
+            moves.Add($"\"volume\"\naxes = \"{axes}\"\nmax_step = {Usually(0.02, 1e-6, 1)}\ntune = {Flag(Chance(0.7))}");
         }
 
         // With no move at all, the job gets the default.
@@ -239,6 +240,13 @@ internal sealed partial class JobGenerator
             (string kind, double step) = OneOf(("displace", Between(0.1, 2)), ("guided", Between(0.03, 0.5)));
             string species = Chance(0.15) && !IsCrystal ? "species = [\"Cl\"]\n" : "";
             moves.Add($"\"{kind}\"\n{species}max_step = {Usually(step, 1e-6, 30, 1e5)}\ntune = {Flag(Chance(0.7))}");
+        }
+
+        // A tree makes its translations anew for each shape, and one such move in each of these short sweeps would take minutes.
+        if (reshapingOfTree >= 0)
+        {
+            bool areOthersLight = moves.Count(move => !move.Contains("weight", StringComparison.Ordinal)) == 1;
+            moves[reshapingOfTree] += $"\nweight = {(areOthersLight ? 0.0002 : 0.01)}";
         }
 
         foreach (string move in moves.OrderBy(_ => _random.Next()))
@@ -264,7 +272,9 @@ internal sealed partial class JobGenerator
             yield return "\"displace\"\nspecies = [\"bent\"]";
         if (Chance(0.8))
             yield return $"\"rotate\"\nmax_degrees = {Usually(40, 1e-3, 180)}";
-        double density = Usually(0.3, 1e-9, 1e3) / Math.Pow(_spacing, 3);
+        // Nothing stops a flood in a near vacuum, and a cluster of its thousands of atoms costs a second to price.
+        double flood = _spacing >= 60 && (_hasClusters || _hasChains) ? 3 : 1e3;
+        double density = Usually(0.3, 1e-9, flood) / Math.Pow(_spacing, 3);
         if (Chance(0.7))
             yield return "\"exchange\"\n" + OneOf(
                 $"group = {{ bent = 1 }}\nfugacity = {138.06 * _temperature * density}",
