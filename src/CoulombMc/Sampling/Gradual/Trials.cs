@@ -13,10 +13,17 @@ internal readonly record struct Trial(bool IsAccepted, double Exponent, double C
 
 /// <summary>Carries out the attempts of a gradual move, and counts their cost.</summary>
 /// <param name="instant">Proposes them.</param>
+/// <param name="model">The chain's.</param>
 /// <param name="ions">The chain's.</param>
 /// <param name="roams">Whether an ion may be displaced.</param>
 /// <param name="surroundings">Null for a change of composition, which is not screened: its weights may outweigh any energy.</param>
-internal sealed class Trials(IdentityMove instant, Configuration ions, Func<Ion, bool> roams, Surroundings? surroundings)
+internal sealed class Trials(
+    IdentityMove instant,
+    EnsembleModel model,
+    Configuration ions,
+    Func<Ion, bool> roams,
+    Surroundings? surroundings
+)
 {
     /// <summary>In µs, measured once: of any attempt, of copying a region, of a force, of an ion's step and of pricing it.</summary>
     private const double CostOfAttempt = 50,
@@ -30,7 +37,8 @@ internal sealed class Trials(IdentityMove instant, Configuration ions, Func<Ion,
 
     public static Trial Impossible => new(false, double.NegativeInfinity, CostOfAttempt);
 
-    public double CostOfFlight => (CostOfPricedIon + CostOfFlyingIon * Flight.Steps) * ions.Count;
+    /// <summary>It sets the odds of a flight, so it must leave out the vacancies, whose number a flight or a swap can change.</summary>
+    public double CostOfFlight => (CostOfPricedIon + CostOfFlyingIon * Flight.Steps) * model.CountRealIons(ions);
 
     public Trial AtOnce(Change change, Bias bias, Metropolis metropolis) =>
         Exactly(change, Adding(bias, instant.LogOddsOfReturn(change, metropolis)), metropolis);
