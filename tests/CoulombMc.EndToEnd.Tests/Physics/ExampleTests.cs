@@ -34,14 +34,17 @@ public sealed class ExampleTests : IDisposable
         Assert.InRange((double)summary["coulomb_error"]!["mean"]!, 1e-6, 1e-3);
     }
 
-    /// <summary>The examples whose promises take long to check.</summary>
+    /// <summary>
+    /// The examples whose promises take long to check. So short a chain measures the error of a volume move once, and in water that
+    /// scatters by half its size, so four chains are pooled.
+    /// </summary>
     [Theory]
     [InlineData("electrolyte", 1)]
     [InlineData("electrolyte-grand", 1)]
     [InlineData("segregation", 1)]
     [InlineData("solid-solution", 1)]
-    [InlineData("water", 1, "run.equilibration_sweeps=100")]
-    [InlineData("salt-water", 1, "run.equilibration_sweeps=100")]
+    [InlineData("water", 1, "run.equilibration_sweeps=100", "run.chains=4")]
+    [InlineData("salt-water", 1, "run.equilibration_sweeps=100", "run.chains=4")]
     [InlineData("capacitor", 1)]
     [InlineData("cluster", 8)]
     [InlineData("corundum", 4)]

@@ -156,15 +156,19 @@ public sealed class GradualTests
     public void A_chain_with_gradual_moves_among_all_others_resumes_bit_for_bit(string method, bool flies)
     {
         Job salt = MixedSalt(Enum.Parse<CoulombMethod>(method), cells: 2);
-        Job job = (salt with { Electrostatics = salt.Electrostatics with { Tolerance = 0.02 } })
+        Job mixed = (salt with { Electrostatics = salt.Electrostatics with { Tolerance = 0.02 } })
             .Moving([
                 new SwapSettings(Na, K) { Gradual = new(Stages: 3), Weight = 0.3 },
                 new SwapSettings(Cl, Vacancy) { Gradual = flies ? new() : new(3, 5), Weight = 0.6 },
                 new TransmuteSettings(Na, K, -0.1) { Gradual = new(Radius: 4), Weight = 0.1 },
                 new GuidedSettings([Na, Cl, K]),
                 .. salt.Moves.Where(move => !move.CouldBeGradual),
-            ])
-            .For(flies ? 10 : 6, flies ? 8 : 20);
+            ]);
+        // Long enough for each gradual move to be accepted: a swap with a vacancy is, about once in ten sweeps.
+        Job job = Enumerable
+            .Range(0, 5)
+            .Select(doublings => mixed.For(flies ? 10 : 6, (flies ? 8 : 20) << doublings))
+            .First(longer => Run(longer).Moves.Take(3).All(move => move.Accepted > 0));
         using Chain unbroken = Chain.Start(job, Seed, 0);
         unbroken.Advance(long.MaxValue);
         Chain broken = Chain.Start(job, Seed, 0);
@@ -181,7 +185,6 @@ public sealed class GradualTests
         var pool = new Pool();
         pool.Add(unbroken.Results());
         Summary summary = pool.Summarize();
-        Assert.All(summary.Moves.Take(3), move => Assert.InRange(move.Accepted, 1, long.MaxValue));
         // So short a run is measured only at its end, when the box and its ions are no longer those that were planned for.
         bool isWarned = summary.Warnings.Any(warning => warning.Kind == Results.WarningKind.CoulombError);
         Assert.InRange(summary.CoulombError.Mean, double.Epsilon, (isWarned ? 2 : 1) * job.Electrostatics.Tolerance);
