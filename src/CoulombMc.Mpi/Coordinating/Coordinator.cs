@@ -3,6 +3,7 @@ using CoulombMc.Analysis;
 using CoulombMc.Mpi.Messages;
 using CoulombMc.Mpi.Placement;
 using CoulombMc.Mpi.Requests;
+using CoulombMc.Mpi.Working;
 using CoulombMc.Results;
 using CoulombMc.Starts;
 using CoulombMc.Storage;
@@ -169,6 +170,8 @@ internal sealed class Coordinator
         {
             WriteCheckpoint(releasesWorkers: true);
             _failedCheckpoints = 0;
+            // Its buffers differ in size from those of the last, so the gaps that they leave would seldom be filled.
+            GarbageCollection.Force();
         }
         catch (IOException exception) when (++_failedCheckpoints < MostFailedCheckpointsInARow)
         {

@@ -14,6 +14,9 @@ internal static class GarbageCollection
     public static void ForceIfLarge(Chain chain, long deadBytes = 0)
     {
         if (chain.Ions.IdLimit > ManyIons || deadBytes > ManyBytes)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            Force();
     }
+
+    /// <summary>Also gives the freed memory back to the system.</summary>
+    public static void Force() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 }
