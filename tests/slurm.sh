@@ -103,7 +103,8 @@ await "the job to wait" shows "$job" JobState=PENDING
 jq -e '.status == "stopped"' requeue/summary.json >/dev/null || fail "the signal did not stop the run"
 steps=$(jq '[.chains[].steps] | max + 20000' requeue/summary.json)
 sed -i "s/^sweeps = .*/steps = $steps/" job.toml
-scontrol update job="$job" TimeLimit=60 StartTime=now
+# The requeue revokes the job's credentials, and with them any that are issued in the same second.
+scontrol update job="$job" TimeLimit=60 StartTime=now+3
 await_exit "$job" 0
 grep -q Resuming requeue.log || fail "the requeued job did not resume"
 coulombmc run job.toml --out longer >/dev/null 2>&1
