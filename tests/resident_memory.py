@@ -14,6 +14,12 @@ ALLOWED_GROWTH = 0.05
 STOPPED = 75
 LARGE = {"million", "paper"}
 
+# A chain grows until it is in production and its series are full. These have too many chains to get there in the first third.
+SOONER_WARM = {
+    "corundum": ["run.equilibration_sweeps=50"],
+    "rock-salt-under-pressure": ["run.equilibration_sweeps=50", "run.steps_per_sweep=8"],
+}
+
 
 def megabytes(process: int) -> float:
     return int(Path(f"/proc/{process}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
@@ -21,7 +27,7 @@ def megabytes(process: int) -> float:
 
 def is_flat(program: str, seconds: int, job: Path) -> bool:
     # Production, its checks and its checkpoints all come round many times, even for the largest example.
-    settings = ["run.steps=1e15", "run.chains=1", "run.checkpoint_every=5s"]
+    settings = ["run.steps=1e15", "run.chains=1", "run.checkpoint_every=5s", *SOONER_WARM.get(job.stem, [])]
     keys = tomllib.loads(job.read_text())
     if "target_error" in keys["run"]:
         settings.append("run.target_error=")
