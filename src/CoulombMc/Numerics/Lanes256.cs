@@ -20,6 +20,13 @@ internal readonly struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>>
         get => typeof(T) == typeof(float);
     }
 
+    /// <summary>For each choice among four doubles: the numbers of their 32-bit words, from the lowest digit on.</summary>
+    private static ReadOnlySpan<uint> ChosenWords =>
+    [
+        0, 0x10, 0x32, 0x3210, 0x54, 0x5410, 0x5432, 0x543210,
+        0x76, 0x7610, 0x7632, 0x763210, 0x7654, 0x765410, 0x765432, 0x76543210,
+    ];
+
     [MethodImpl(Jit.Inline)]
     public static Lanes256<T> operator +(Lanes256<T> a, Lanes256<T> b) => new(a._value + b._value);
 
@@ -67,7 +74,17 @@ internal readonly struct Lanes256<T>(Vector256<T> value) : ILanes<Lanes256<T>>
         Vector256.LessThan(a._value, b._value).ExtractMostSignificantBits();
 
     [MethodImpl(Jit.Inline)]
-    public static unsafe void StoreChosen(void* target, Lanes256<T> value, uint lanes) => LaneMath.StoreOneByOne(target, value, lanes);
+    public static unsafe void StoreChosen(void* target, Lanes256<T> value, uint lanes)
+    {
+        if (typeof(T) == typeof(float) || !Avx2.IsSupported)
+        {
+            LaneMath.StoreOneByOne(target, value, lanes);
+            return;
+        }
+        Vector256<uint> words =
+            Avx2.ShiftRightLogicalVariable(Vector256.Create(ChosenWords[(int)lanes & 15]), 4 * Vector256<uint>.Indices);
+        Avx2.PermuteVar8x32(value._value.AsUInt32(), words).Store((uint*)target);
+    }
 
     [MethodImpl(Jit.Inline)]
     public static Lanes256<T> PowerOfTwo(Lanes256<T> shifted) =>

@@ -21,6 +21,9 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
     private readonly Neighbourhood<TLanes> _neighbours;
     private readonly SinglePairs<TLanes> _pairs;
     private readonly NeighbourLoop<TLanes> _moveLoop;
+
+    /// <summary>Null unless Coulomb's law ends at a range.</summary>
+    private readonly Sieve<TLanes>? _sieve;
     private Configuration _ions = null!;
     private ForceLoop<TLanes>? _forceLoop;
 
@@ -38,6 +41,7 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
         _neighbours = _hidden.Others;
         _pairs = new SinglePairs<TLanes>(grid, _rows);
         _moveLoop = NeighbourLoop<TLanes>.Create<ForMove>(_rows, coulomb);
+        _sieve = coulomb.Screening is null ? null : new Sieve<TLanes>(_store, arena.Section());
         Sums = new NearSums<TLanes>(_store, _rows, coulomb, arena);
     }
 
@@ -105,7 +109,7 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
     public SiteEnergy At(in Site present, in GridPoint place)
     {
         _hidden.Hide(new ReadOnlySpan<Site>(in present), _ions);
-        _neighbours.Gather(place.Cell, place.Offset, place.Offset, _coulomb, _rows.Range);
+        Gather(place, place.Offset);
         var ion = new TestIon(_grid.Cell.CartesianVector(place.Offset), _rows.CoulombEnergy * present.Ion.Charge, present.Ion.Species);
         SiteEnergy site = ForceLoop.At(_neighbours, ion, isTrial: place != present.Point);
         foreach (ref readonly Site bystander in _hidden.Bystanders)
@@ -153,6 +157,19 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
         return _changed.Sums.Total(alone, withCoulomb: true, threads: 1);
     }
 
+    /// <summary>The neighbours of a point, and of another offset in its cell.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void Gather(in GridPoint point, Vec3 other)
+    {
+        _neighbours.Gather(point.Cell, point.Offset, other, _coulomb, _rows.Range);
+        _sieve?.Sift(
+            _neighbours,
+            _grid.Cell.CartesianVector(point.Offset),
+            _grid.Cell.CartesianVector(other),
+            Math.Max(_coulomb.Range, _rows.Range)
+        );
+    }
+
     [MethodImpl(Jit.Inline)]
     private TestIon TestIonAt(in Site site) => new(_grid.Cell.CartesianVector(site.Point.Offset), site.Ion.Charge, site.Ion.Species);
 
@@ -173,13 +190,7 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
             bool isPaired = partner < removed.Length;
             if (isPaired)
                 isPriced[partner] = true;
-            _neighbours.Gather(
-                site.Point.Cell,
-                site.Point.Offset,
-                isPaired ? removed[partner].Point.Offset : site.Point.Offset,
-                _coulomb,
-                _rows.Range
-            );
+            Gather(site.Point, isPaired ? removed[partner].Point.Offset : site.Point.Offset);
             change += _moveLoop.Run(_neighbours, isPaired ? TestIonAt(removed[partner]) : Nobody, TestIonAt(site));
             if (change.IsForbidden)
                 return Energy.Forbidden;
@@ -188,7 +199,7 @@ internal sealed unsafe class NearField<TLanes> : INearPricer
         {
             if (isPriced[i])
                 continue;
-            _neighbours.Gather(removed[i].Point.Cell, removed[i].Point.Offset, removed[i].Point.Offset, _coulomb, _rows.Range);
+            Gather(removed[i].Point, removed[i].Point.Offset);
             change += _moveLoop.Run(_neighbours, TestIonAt(removed[i]), Nobody);
         }
         return change;
