@@ -35,9 +35,11 @@ meet() {
     local summary=$runs/$1/summary.json
     start "$1-0" "$2" "$3"
     start "$1-1" "$2" "$3" ", x = [0, 10], y = [0, 10], z = [0, $4]"
+    SECONDS=0
     run "$1" "system={ structure = \"$runs/start-$1-{chain}.xyz\" }" run.chains=2 "${@:5}"
     jq -r '.observables | to_entries[] | select(.key | test("energy_per_ion|warren"))
         | "| \(.key) | \(.value.mean) | \(.value.error) | \(.value.r_hat) |"' "$summary"
+    echo "It took $((SECONDS / 60)) min $((SECONDS % 60)) s."
     jq -e '.verdict == "converged"' "$summary" >/dev/null || fail "$(jq -r '.warnings[]' "$summary")"
 }
 
@@ -46,7 +48,7 @@ swap() { echo "{ kind = \"swap\", species = [\"$1\", \"$2\"], gradual = true, we
 case ${2:-} in
     order) meet order 3 8 5 ;;
     cold)
-        meet cold 4 16 10 ensemble.temperature=1000 run.equilibration_sweeps=1000 run.sweeps=8500 \
+        meet cold 4 16 10 ensemble.temperature=1000 run.equilibration_sweeps=600 run.sweeps=4800 \
             "move=[{ kind = \"guided\" }, $(swap Ce Gd), $(swap O Vac)]"
         ;;
     vacancies)

@@ -135,6 +135,14 @@ internal sealed class Vacancies : IDisposable
     public Vec3 WithoutVibration(int species, Vec3 position) =>
         _sites.Hosts[species] ? PlaceOf(_sites.Nearest(position - Drift.Frame)) : position;
 
+    /// <summary>As <see cref="Sites.Locate"/>; false for a species that occupies no sites.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool TryLocate(int species, Vec3 position, ref int site, out Vec3 offset, out double room)
+    {
+        (offset, room) = _sites.Hosts[species] ? _sites.Locate(position - Drift.Frame, ref site) : default;
+        return _sites.Hosts[species];
+    }
+
     /// <summary>In Å.</summary>
     public double Spacing => _sites.Spacing;
 

@@ -48,7 +48,7 @@ public sealed class RoughForceTests
             scales.Learn(ions[id].Species, 6 * metropolis.Beta * force);
 
         var flight = new Flight(ions, ion => !ion.IsFrozen);
-        double kinetic = flight.Run(metropolis, scales),
+        double kinetic = flight.Run(metropolis, scales, new Lift()),
             potential = metropolis.Beta * exact.Propose(flight.Outcome).Total;
         Assert.InRange(kinetic, 20, 1000);
         Assert.InRange(kinetic / potential, 0.97, 1.03);
@@ -144,12 +144,8 @@ public sealed class RoughForceTests
         var forces = new Vec3[ions.Length];
         law.Forces.Place(targets);
         law.Forces.Sum(sources, held: 0, law.Ranges, forces);
-        law.Waves!.Place(targets);
-        foreach ((int index, Ion ion) in ions.Index())
-            law.Waves.Add(index, ion.Charge);
-        return (
-            [.. forces.Select((force, index) => force + targets[index].Charge * law.Waves.FieldAt(index))],
-            law.Forces.Energy(sources, law.Ranges) / 2 + law.CoulombFactor * law.Waves.Energy
-        );
+        Body[] charges = [.. targets.Zip(ions, (target, ion) => target with { Charge = (float)ion.Charge })];
+        law.Waves!.AddForces(charges, law.CoulombFactor, forces);
+        return (forces, law.Forces.Energy(sources, law.Ranges) / 2 + law.CoulombFactor * law.Waves.Energy(charges));
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using CoulombMc.Analysis;
 using CoulombMc.Interactions;
 using CoulombMc.Interactions.Forms;
@@ -5,7 +6,6 @@ using CoulombMc.Jobs;
 using CoulombMc.Numerics;
 using CoulombMc.Numerics.Statistics;
 using CoulombMc.Sampling;
-using CoulombMc.Sampling.Gradual;
 using CoulombMc.Sampling.Moves;
 using CoulombMc.Simulation;
 using CoulombMc.Solvers;
@@ -79,21 +79,8 @@ public sealed class VacancyTests
         );
         AssertAgrees(empty[0], found[0], 0.02);
         AssertAgrees(empty.Sum(), found[1], 0.04);
-    }
-
-    /// <summary>Its cost decides how often a flight is drawn, and both ways between two states must have the same odds.</summary>
-    [Fact]
-    public void A_flight_costs_the_same_when_two_ions_share_a_site_and_leave_one_more_empty()
-    {
-        using Chain chain = Chain.Start(Crystal.Moving(new GuidedSettings([0])), Seed, 0);
-        Configuration ions = chain.Ions.Clone();
-        var swap = new SwapMove(new SwapSettings(0, 1), Crystal.Species, ions, new IonsBySpecies(ions, []));
-        var trials = new Trials(swap, Crystal, ions, _ => true, null);
-        double before = trials.CostOfFlight;
-        ions.Apply(new Change().Add(ions.UnusedId(), new Ion(default, 0, 1)));
-        Assert.Equal(before, trials.CostOfFlight);
-        ions.Apply(new Change().Add(ions.UnusedId(), new Ion(default, 0, 0)));
-        Assert.Equal(before * 105 / 104, trials.CostOfFlight, 1e-6);
+        if (flies)
+            Assert.Contains(Run(job.For(50, 1)).Notes, note => Regex.IsMatch(note, "barriers lowered by [1-4]"));
     }
 
     [Theory]

@@ -18,8 +18,8 @@ internal readonly record struct RoughRanges(double Pairs, double Screening)
 {
     public double Longest => Math.Max(Pairs, Screening);
 
-    /// <summary>How far a target may go before its sources are listed again.</summary>
-    public double Slack => 0.1 * Longest;
+    /// <summary>How far a target may go before its sources are listed again. That is dearer if they all move.</summary>
+    public double Slack => (HeldSourcesMove ? 0.18 : 0.1) * Longest;
 
     /// <summary>By up to the slack. They must be released before any of them, or any target, has gone farther.</summary>
     public bool HeldSourcesMove { get; init; }

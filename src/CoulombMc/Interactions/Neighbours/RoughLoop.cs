@@ -11,15 +11,13 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
 
     private readonly Arena _arena = arena.Section();
     private readonly SourceLists<TLanes> _lists = new();
+    private readonly MutualLoop<TLanes, TPair, TLookup> _mutual = new(rows, pair, arena.Section());
     private IonBlock<TLanes>* _blocks;
-
-    /// <summary>By owner: the forces that its images exert on earlier targets, lane by lane.</summary>
-    private Triple* _reactions;
     private int _capacity,
         _count;
     private int[] _reached = [];
 
-    public override RoughWaves Waves { get; } = new RoughWaves<TLanes>(arena.Section(), arena.Section());
+    public override RoughWaves Waves { get; } = new RoughWaves<TLanes>(arena.Section());
 
     [MethodImpl(Jit.Kernel)]
     public override void Place(ReadOnlySpan<Body> targets)
@@ -31,7 +29,6 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
             _arena.Free();
             _capacity = 2 * blocks;
             _blocks = _arena.Allocate<IonBlock<TLanes>>(_capacity);
-            _reactions = _arena.Allocate<Triple>(_capacity * TLanes.Count + 1);
         }
         for (int slot = 0; slot < blocks * TLanes.Count; slot++)
         {
@@ -54,42 +51,18 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
         for (int first = 0; first < _count; first += TLanes.Count)
         {
             IonBlock<TLanes>* block = _blocks + first / TLanes.Count;
-            Triple sum = default;
+            Triple<TLanes> sum = default;
             int reached = ranges.Screening > 0
-                ? SumScreened(block, sources, _lists.Near(block, first, sources, ..held, ranges), screening, reach, null, &sum)
+                ? SumScreened(block, sources, _lists.Near(block, first, sources, ..held, ranges), screening, reach, &sum)
                 : SumBare(block, sources, reach, &sum);
-            AddPairs(block, sources, reached, reach, null, &sum);
+            AddPairs(block, sources, reached, reach, &sum);
             for (int lane = 0; lane < TLanes.Count && first + lane < _count; lane++)
-                forces[first + lane] = Triple.Read(&sum, lane);
+                forces[first + lane] = Triple<TLanes>.Read(&sum, lane);
         }
     }
 
-    [MethodImpl(Jit.Kernel)]
-    public override void SumMutual(ReadOnlySpan<Body> sources, ReadOnlySpan<int> owners, RoughRanges ranges, Span<Vec3> forces)
-    {
-        var screening = new RoughSplit.Field<TLanes>(ranges.Screening);
-        TLanes reach = Begin(sources, ranges);
-        new Span<Triple>(_reactions, _count + 1).Clear();
-        fixed (int* owner = owners)
-        {
-            for (int first = 0, later = 0; first < _count; first += TLanes.Count)
-            {
-                // A register sums both sides of its own pairs, so what it adds to its own reactions is never read.
-                int end = Math.Min(_count, first + TLanes.Count);
-                for (int target = first; target < end; target++)
-                    forces[target] = -1 * _reactions[target].Total;
-                while (owners[later] < first)
-                    later++;
-                IonBlock<TLanes>* block = _blocks + first / TLanes.Count;
-                Triple sum = default;
-                ReadOnlySpan<int> listed = _lists.Near(block, first, sources, later.., ranges);
-                int reached = SumScreened(block, sources, listed, screening, reach, owner, &sum);
-                AddPairs(block, sources, reached, reach, owner, &sum);
-                for (int target = first; target < end; target++)
-                    forces[target] += Triple.Read(&sum, target - first);
-            }
-        }
-    }
+    public override void SumMutual(ReadOnlySpan<Body> sources, ReadOnlySpan<int> owners, RoughRanges ranges, Span<Vec3> forces) =>
+        _mutual.Sum(_blocks, _lists, Begin(sources, ranges), sources, owners, ranges, forces[.._count]);
 
     public override void Release() => _lists.Release();
 
@@ -108,7 +81,7 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
             foreach (int index in _lists.Near(block, first, sources, ..0, listed))
             {
                 ref readonly Body source = ref sources[index];
-                TLanes squared = new Triple(block->X, block->Y, block->Z).From(source).Squared(default),
+                TLanes squared = new Triple<TLanes>(block->X, block->Y, block->Z).From(source).Squared(default),
                     inverse = TLanes.InverseSqrt(squared),
                     potential = inverse,
                     ofPair = default;
@@ -137,7 +110,7 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
         return TLanes.Of(Math.Min(ranges.Pairs * ranges.Pairs, rows.CutoffSquared));
     }
 
-    /// <summary>This and the next return the number of sources reached. Without owners there are no reactions.</summary>
+    /// <summary>This and the next return the number of sources reached.</summary>
     [MethodImpl(Jit.Kernel)]
     private int SumScreened(
         IonBlock<TLanes>* block,
@@ -145,30 +118,26 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
         ReadOnlySpan<int> listed,
         in RoughSplit.Field<TLanes> split,
         TLanes reach,
-        int* owners,
-        Triple* forces
+        Triple<TLanes>* forces
     )
     {
         RoughSplit.Field<TLanes> screening = split;
-        Triple targets = new(block->X, block->Y, block->Z),
+        Triple<TLanes> targets = new(block->X, block->Y, block->Z),
             sum = default;
         TLanes charges = block->Charge,
             softening = TLanes.Of(Softening);
-        Triple* reactions = _reactions;
         int count = 0;
         fixed (int* reached = _reached)
         {
             foreach (int index in listed)
             {
                 ref readonly Body source = ref sources[index];
-                Triple apart = targets.From(source);
+                Triple<TLanes> apart = targets.From(source);
                 TLanes squared = apart.Squared(softening),
                     inverse = TLanes.RoughInverseSqrt(squared),
                     field = TLanes.Fma(inverse * inverse, inverse, screening.At(squared)),
                     perLength = TLanes.WhereLess(squared, screening.RangeSquared, charges * TLanes.OfSingle(source.Charge) * field);
                 sum.Add(perLength, apart);
-                if (owners != null)
-                    reactions[owners[index]].Add(perLength, apart);
                 count = SourceLists<TLanes>.AddIfAnyWithin(squared, reach, index, reached, count);
             }
         }
@@ -177,9 +146,9 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
     }
 
     [MethodImpl(Jit.Kernel)]
-    private int SumBare(IonBlock<TLanes>* block, ReadOnlySpan<Body> sources, TLanes reach, Triple* forces)
+    private int SumBare(IonBlock<TLanes>* block, ReadOnlySpan<Body> sources, TLanes reach, Triple<TLanes>* forces)
     {
-        Triple targets = new(block->X, block->Y, block->Z),
+        Triple<TLanes> targets = new(block->X, block->Y, block->Z),
             sum = default;
         TLanes softening = TLanes.Of(Softening);
         int count = 0;
@@ -188,7 +157,7 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
             for (int index = 0; index < sources.Length; index++)
             {
                 ref readonly Body source = ref sources[index];
-                Triple apart = targets.From(source);
+                Triple<TLanes> apart = targets.From(source);
                 TLanes squared = apart.Squared(softening),
                     inverse = TLanes.RoughInverseSqrt(squared);
                 sum.Add(TLanes.OfSingle(source.Charge) * inverse * (inverse * inverse), apart);
@@ -200,60 +169,23 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
     }
 
     [MethodImpl(Jit.Kernel)]
-    private void AddPairs(IonBlock<TLanes>* block, ReadOnlySpan<Body> sources, int reached, TLanes reach, int* owners, Triple* forces)
+    private void AddPairs(IonBlock<TLanes>* block, ReadOnlySpan<Body> sources, int reached, TLanes reach, Triple<TLanes>* forces)
     {
-        Triple targets = new(block->X, block->Y, block->Z),
+        Triple<TLanes> targets = new(block->X, block->Y, block->Z),
             sum = *forces;
         TLanes species = block->Species;
-        Triple* reactions = _reactions;
         TPair pairKernel = pair;
         foreach (int index in _reached.AsSpan(0, reached))
         {
             ref readonly Body source = ref sources[index];
-            Triple apart = targets.From(source);
+            Triple<TLanes> apart = targets.From(source);
             TLanes squared = apart.Squared(default),
                 inverse = TLanes.RoughInverseSqrt(squared),
                 energy = default,
                 push = pairKernel.Virial<TLookup>(rows[source.Species], species, squared, inverse, ref energy),
                 perLength = TLanes.WhereLess(default, squared, TLanes.WhereLess(squared, reach, push * (inverse * inverse)));
             sum.Add(perLength, apart);
-            if (owners != null)
-                reactions[owners[index]].Add(perLength, apart);
         }
         *forces = sum;
-    }
-
-    /// <summary>A register of vectors.</summary>
-    [method: MethodImpl(Jit.Inline)]
-    private struct Triple(TLanes x, TLanes y, TLanes z)
-    {
-        public TLanes X = x,
-            Y = y,
-            Z = z;
-
-        public readonly Vec3 Total
-        {
-            [MethodImpl(Jit.Inline)]
-            get => new(TLanes.Sum(X), TLanes.Sum(Y), TLanes.Sum(Z));
-        }
-
-        [MethodImpl(Jit.Inline)]
-        public static Vec3 Read(Triple* lanes, int lane) =>
-            new(LaneMath.Read(&lanes->X, lane), LaneMath.Read(&lanes->Y, lane), LaneMath.Read(&lanes->Z, lane));
-
-        [MethodImpl(Jit.Inline)]
-        public readonly Triple From(in Body source) =>
-            new(X - TLanes.OfSingle(source.X), Y - TLanes.OfSingle(source.Y), Z - TLanes.OfSingle(source.Z));
-
-        [MethodImpl(Jit.Inline)]
-        public readonly TLanes Squared(TLanes plus) => TLanes.Fma(X, X, TLanes.Fma(Y, Y, TLanes.Fma(Z, Z, plus)));
-
-        [MethodImpl(Jit.Inline)]
-        public void Add(TLanes factor, in Triple other)
-        {
-            X = TLanes.Fma(factor, other.X, X);
-            Y = TLanes.Fma(factor, other.Y, Y);
-            Z = TLanes.Fma(factor, other.Z, Z);
-        }
     }
 }

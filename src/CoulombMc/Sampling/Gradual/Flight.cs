@@ -11,12 +11,10 @@ namespace CoulombMc.Sampling.Gradual;
 /// <param name="roams">Whether an ion may be displaced.</param>
 internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
 {
-    public const int Steps = 300;
-
     /// <summary>
-    /// The step grows over so many at the start and shrinks at the end. Verlet's error in the energy then nearly vanishes with it.
+    /// The step grows over this share of a flight, and shrinks at the end. Verlet's error in the energy then nearly vanishes with it.
     /// </summary>
-    private const double Ramp = 12;
+    private const double Ramp = 0.12;
 
     /// <summary>In cells. Ions are wrapped only beyond this, so that one on a face stays with its register.</summary>
     private const double FarthestPlace = 0.7;
@@ -27,7 +25,8 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
 
     /// <summary>The mobile ions come first.</summary>
     private Traveller[] _all = [];
-    private Body[] _targets = [];
+    private Body[] _targets = [],
+        _charges = [];
     private Vec3[] _forces = [];
 
     public Change Outcome { get; } = new();
@@ -39,7 +38,7 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
 
     /// <summary>The logarithm of the factor that the momenta bring to the acceptance.</summary>
     [MethodImpl(Jit.Kernel)]
-    public double Run(Metropolis metropolis, Scales scales)
+    public double Run(Metropolis metropolis, Scales scales, Lift lift)
     {
         var law = RoughLaw.Begin(metropolis.Hamiltonian.Solver, ions.Box, scales);
         law = law with { Ranges = law.Ranges with { HeldSourcesMove = true } };
@@ -51,12 +50,14 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
             one.Momentum = metropolis.Random.NormalVector();
         HoldCentreOfMass();
         double before = KineticEnergy();
-        for (int done = 0; done <= Steps; done++)
+        for (int done = 0; done <= lift.Steps; done++)
         {
             Interruption.Poll();
             SumForces(law);
-            double kick = metropolis.Beta * (Pace(done) + Pace(done + 1)) / 2,
-                pace = Pace(done + 1);
+            if (lift.Height > 0 && metropolis.Vacancies is { } lattice)
+                AddLift(lattice, metropolis.ThermalEnergy * lift.HeightAfter(done));
+            double pace = Pace(done + 1, lift),
+                kick = metropolis.Beta * (Pace(done, lift) + pace) / 2;
             for (int index = 0; index < _targets.Length; index++)
                 _all[index].Momentum += Kick.Of(kick * _all[index].Step, _forces[index]);
             HoldCentreOfMass();
@@ -68,9 +69,22 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
         return before - KineticEnergy();
     }
 
-    /// <summary>Of a step, counted from 1.</summary>
-    private static double Pace(int step) =>
-        step < 1 || step > Steps ? 0 : Math.Sin(Math.PI / 2 * Math.Min(1, Math.Min(step, Steps + 1 - step) / Ramp));
+    /// <summary>Of a step, counted from 1. It is zero before the first and after the last.</summary>
+    private static double Pace(int step, Lift lift) =>
+        lift.Stride * double.SinPi(Math.Min(1, Math.Min(step, lift.Steps + 1 - step) / (Ramp * lift.Steps)) / 2);
+
+    /// <param name="lattice">The chain's.</param>
+    /// <param name="height">In eV.</param>
+    [MethodImpl(Jit.Kernel)]
+    private void AddLift(Vacancies lattice, double height)
+    {
+        for (int index = 0; index < _targets.Length; index++)
+        {
+            ref Traveller one = ref _all[index];
+            if (lattice.TryLocate(one.Species, ions.Box.FractionalVector(one.Place), ref one.Site, out Vec3 offset, out double room))
+                _forces[index] += height * Lift.Push(offset, room);
+        }
+    }
 
     private void Gather(in RoughLaw law, bool[] isInert, Scales scales)
     {
@@ -80,8 +94,13 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
             .ToLookup(id => roams(ions[id]));
         int[] mobile = [.. byMobility[true]];
         RoughLaw.GroupByPlace(mobile, PlaceOf);
-        _all = [.. mobile.Concat(byMobility[false]).Select(id => new Traveller(id, PlaceOf(id), scales.Step(ions[id].Species)))];
+        _all =
+        [
+            .. from id in mobile.Concat(byMobility[false])
+            select new Traveller(id, ions[id], PlaceOf(id), scales.Step(ions[id].Species)),
+        ];
         _targets = new Body[mobile.Length];
+        _charges = new Body[mobile.Length];
         _forces = new Vec3[mobile.Length];
         foreach (int id in byMobility[false])
             law.Waves?.AddStill(PlaceOf(id), ions[id].Charge);
@@ -112,14 +131,17 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
     private void SumForces(in RoughLaw law)
     {
         bool hasStrayed = _images.Count == 0;
+        double slack = law.Ranges.Slack;
+        foreach (ref readonly Traveller one in Mobile)
+            hasStrayed |= (one.Place - one.Listed).LengthSquared > slack * slack;
+        if (hasStrayed)
+            ListImages(law);
         for (int index = 0; index < _targets.Length; index++)
         {
             ref readonly Traveller one = ref _all[index];
-            _targets[index] = new Body(one.Place, law.CoulombFactor * ions[one.Id].Charge, ions[one.Id].Species);
-            hasStrayed |= (one.Place - one.Listed).LengthSquared > law.Ranges.Slack * law.Ranges.Slack;
+            _charges[index] = new Body(one.Place, one.Charge, one.Species);
+            _targets[index] = new Body(one.Place, law.CoulombFactor * one.Charge, one.Species);
         }
-        if (hasStrayed)
-            ListImages(law);
         Span<Body> sources = CollectionsMarshal.AsSpan(_sources);
         ReadOnlySpan<int> owners = CollectionsMarshal.AsSpan(_owners);
         ReadOnlySpan<Image> images = CollectionsMarshal.AsSpan(_images);
@@ -131,13 +153,7 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
         }
         law.Forces.Place(_targets);
         law.Forces.SumMutual(sources, owners, law.Ranges, _forces);
-        if (law.Waves is not { } waves)
-            return;
-        waves.Place(_targets);
-        for (int index = 0; index < _targets.Length; index++)
-            waves.Add(index, ions[_all[index].Id].Charge);
-        for (int index = 0; index < _targets.Length; index++)
-            _forces[index] += _targets[index].Charge * waves.FieldAt(index);
+        law.Waves?.AddForces(_charges, law.CoulombFactor, _forces);
     }
 
     /// <summary>All that can act on any ion before one has used up the slack.</summary>
@@ -182,10 +198,12 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
     private readonly record struct Image(float X, float Y, float Z);
 
     /// <summary>Places are Cartesian. The step and the momentum are as for a <see cref="Mover"/>.</summary>
-    private struct Traveller(int id, Vec3 start, double step)
+    private struct Traveller(int id, Ion ion, Vec3 start, double step)
     {
-        public readonly int Id = id;
-        public readonly double Step = step,
+        public readonly int Id = id,
+            Species = ion.Species;
+        public readonly double Charge = ion.Charge,
+            Step = step,
             RootOfMass = 1 / step;
         public Vec3 Start = start,
             Place = start,
@@ -193,5 +211,8 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
 
         /// <summary>Where it was when the images were listed.</summary>
         public Vec3 Listed;
+
+        /// <summary>The last that was its nearest.</summary>
+        public int Site = -1;
     }
 }

@@ -35,7 +35,7 @@ internal sealed class GradualMove : IonMove
         int[] roaming = [.. model.RoamingUnits().Intersect(model.RealSpecies())];
         _roams = [.. Enumerable.Range(0, _species.Count).Select(roaming.Contains)];
         _surroundings = settings.AltersComposition ? null : new Surroundings(ions, _species, settings.Traded);
-        _trials = new Trials(instant, model, ions, Roams, _surroundings);
+        _trials = new Trials(instant, ions, Roams, _surroundings);
         bool mayFly = !settings.AltersComposition && settings.Gradual!.IsTuned && ranges.Fixed is null;
         _flyingVacancy = settings.Traded.FirstOrDefault(one => mayFly && _species[one].IsVacancy, -1);
         int features = _surroundings?.Features ?? 0;
@@ -68,7 +68,7 @@ internal sealed class GradualMove : IonMove
         if (_tuning.HasFlown && DrawsFlight(random))
         {
             change.Clear();
-            effort = new Effort(Flight.Steps, double.PositiveInfinity);
+            effort = new Effort(_tuning.Lift.Steps, double.PositiveInfinity);
         }
         // The partners drawn here are far apart. Close ones have one region, half as large again as that of one ion.
         if (_ranges.Range(range, _tuning.Scales.PartnerSpacing) < 2 * effort.Radius)
@@ -126,8 +126,10 @@ internal sealed class GradualMove : IonMove
                 + (double.IsFinite(within) ? $" for partners within {within:F1} Å" : _ranges.Count > 1 ? " for any partners" : "")
                 + (_ranges.Count > 1 ? $" ({100 * tuning.Shares[range]:F0}% of attempts)" : "");
         return $"In one chain{(_rungs.Length > 1 ? " at the first temperature" : "")}, {key} takes {string.Join("; ", parts)}."
-            + (tuning.HasFlown ? $" Flights take {100 * tuning.ShareOfFlights:F0}% of its time." : "")
+            + (tuning.HasFlown ? $" Flights take {100 * tuning.ShareOfFlights:F0}% of its time, {Describe(tuning.Lift)}." : "")
             + (tuning.AttemptsInStep > 1 ? $" A step makes {tuning.AttemptsInStep} attempts." : "");
+
+        static string Describe(Lift lift) => $"with {lift.Steps} steps and barriers lowered by {lift.Height:F1} kT";
     }
 
     public override void Save(Snapshot snapshot, string group)
@@ -148,16 +150,18 @@ internal sealed class GradualMove : IonMove
     private bool Roams(Ion ion) => ion.Species >= 0 && _roams[ion.Species] && !ion.IsFrozen && !ion.IsInMolecule;
 
     private bool DrawsFlight(RandomStream random) =>
-        _flyingVacancy >= 0
-        && RoughLaw.IsSmall(_ions.Box, _tuning.Scales)
-        && random.Uniform() < _tuning.ChanceOfFlight(_trials.CostOfFlight);
+        _flyingVacancy >= 0 && RoughLaw.IsSmall(_ions.Box, _tuning.Scales) && random.Uniform() < _tuning.ChanceOfFlight(_isTuning);
 
     /// <summary>It counts as accepted only if a vacancy has moved.</summary>
     private bool TryFlight(Vacancies lattice, Metropolis metropolis)
     {
-        Trial trial = _trials.InFlight(metropolis, _tuning.Scales, lattice, _flyingVacancy, out int hops);
+        int vacancies = metropolis.Unfrozen.Count(_flyingVacancy);
+        Trial trial = _trials.InFlight(metropolis, _tuning.Scales, _tuning.Lift, lattice, _flyingVacancy, out int hops);
         if (_isTuning)
+        {
             _tuning.LearnPace(isFlight: true, hops * trial.Chance, trial.Cost);
+            _tuning.Lift.Learn(trial.Chance, hops / Math.Max(1.0, vacancies));
+        }
         return trial.IsAccepted && hops > 0;
     }
 

@@ -27,8 +27,10 @@ internal sealed class Relaxation
     private readonly List<Body> _targets = [],
         _common = [],
         _before = [],
-        _after = [];
-    private Vec3[] _fromCommon = [],
+        _after = [],
+        _charges = [];
+    private Vec3[] _fromWaves = [],
+        _fromCommon = [],
         _fromBefore = [],
         _fromAfter = [];
 
@@ -70,8 +72,7 @@ internal sealed class Relaxation
             double time = (double)done / stages,
                 progress = (time + time * time * (3 - 2 * time)) / 2;
             SumForces(scene);
-            if (scene.Law.Waves is not null)
-                AddWaves(scene.Law.Waves, progress);
+            SumWaves(progress, scene);
             for (int index = 0; index < movers.Length; index++)
             {
                 ref Mover mover = ref movers[index];
@@ -129,12 +130,9 @@ internal sealed class Relaxation
                 Add(ion, mover.Shift, _common, scene);
         scene.Law.Forces.Place(CollectionsMarshal.AsSpan(_targets));
         PairsSummed += (double)_targets.Count * (Still.Count + _common.Count);
-        scene.Law.Waves?.Place(CollectionsMarshal.AsSpan(_targets));
-        foreach ((int index, Body target) in _targets.Index())
-            scene.Law.Waves?.Add(index, target.Charge / scene.Law.CoulombFactor);
         return scene.Law.Forces.Energy(CollectionsMarshal.AsSpan(Still), scene.Law.Ranges)
             + scene.Law.Forces.Energy(CollectionsMarshal.AsSpan(_common), scene.Law.Ranges) / 2
-            + scene.Law.CoulombFactor * (scene.Law.Waves?.Energy ?? 0);
+            + scene.Law.CoulombFactor * (scene.Law.Waves?.Energy(ChargesAt(isAfter ? 1 : 0)) ?? 0);
     }
 
     /// <summary>The targets are the bystanders, and then the old and the new self of each of the others.</summary>
@@ -159,34 +157,28 @@ internal sealed class Relaxation
         Sum(_after, 0, ref _fromAfter, scene);
     }
 
-    /// <summary>An old self feels the old ions, a new one the new, and the bystanders a mix.</summary>
-    [MethodImpl(Jit.Kernel)]
-    private void AddWaves(RoughWaves waves, double progress)
+    private void SumWaves(double progress, in Scene scene)
     {
-        waves.Place(CollectionsMarshal.AsSpan(_targets));
-        for (int index = 0; index < Bystanders; index++)
-            waves.Add(index, Movers[index].Before.Charge);
-        AddSelves(before: 1, after: 0);
-        AddForces(Bystanders, _targets.Count, stride: 2);
-        AddSelves(before: -progress, after: progress);
-        AddForces(0, Bystanders, stride: 1);
-        AddSelves(before: progress - 1, after: 1 - progress);
-        AddForces(Bystanders + 1, _targets.Count, stride: 2);
+        if (_fromWaves.Length < _targets.Count)
+            _fromWaves = new Vec3[2 * _targets.Count];
+        _fromWaves.AsSpan(0, _targets.Count).Clear();
+        scene.Law.Waves?.AddForces(ChargesAt(progress), scene.Law.CoulombFactor, _fromWaves);
+    }
 
-        void AddSelves(double before, double after)
+    /// <summary>In the order of the targets. On the waves, each self has its share of the charge.</summary>
+    [MethodImpl(Jit.Kernel)]
+    private ReadOnlySpan<Body> ChargesAt(double progress)
+    {
+        _charges.Clear();
+        Span<Mover> movers = CollectionsMarshal.AsSpan(Movers);
+        foreach (ref readonly Mover mover in movers[..Bystanders])
+            _charges.Add(new Body(mover.Before.Position + mover.Shift, mover.Before.Charge, 0));
+        foreach (ref readonly Mover mover in movers[Bystanders..])
         {
-            for (int index = Bystanders; index < Movers.Count; index++)
-            {
-                waves.Add(2 * index - Bystanders, before * Movers[index].Before.Charge);
-                waves.Add(2 * index - Bystanders + 1, after * Movers[index].After.Charge);
-            }
+            _charges.Add(new Body(mover.Before.Position + mover.Shift, (1 - progress) * mover.Before.Charge, 0));
+            _charges.Add(new Body(mover.After.Position + mover.Shift, progress * mover.After.Charge, 0));
         }
-
-        void AddForces(int first, int end, int stride)
-        {
-            for (int target = first; target < end; target += stride)
-                _fromCommon[target] += _targets[target].Charge * waves.FieldAt(target);
-        }
+        return CollectionsMarshal.AsSpan(_charges);
     }
 
     [MethodImpl(Jit.Inline)]
@@ -213,10 +205,11 @@ internal sealed class Relaxation
         if (index < Bystanders)
         {
             scene.Region.ChanceOfRelaxing(mover.Before.Position + mover.Shift, out Vec3 pull);
-            return pull + scene.Beta * (_fromCommon[index] + Mix(_fromBefore[index], _fromAfter[index], progress));
+            return pull + scene.Beta * (_fromWaves[index] + _fromCommon[index] + Mix(_fromBefore[index], _fromAfter[index], progress));
         }
         int target = 2 * index - Bystanders;
-        Vec3 force = Mix(_fromCommon[target] + _fromBefore[target], _fromCommon[target + 1] + _fromAfter[target + 1], progress);
+        Vec3 force = _fromWaves[target] + _fromWaves[target + 1]
+            + Mix(_fromCommon[target] + _fromBefore[target], _fromCommon[target + 1] + _fromAfter[target + 1], progress);
         return scene.Beta * force - 1 / (scene.AnchorSpread * scene.AnchorSpread) * (mover.FromAnchor + mover.Shift);
     }
 

@@ -32,7 +32,7 @@ internal readonly record struct RoughLaw(RoughForces Forces, RoughWaves? Waves, 
             return new(solver.RoughForces, null, field.CoulombFactor, new RoughRanges(scales.PairReach, Screening: 0));
 
         // A shorter range saves no time, and lets a crystal's Bragg peaks into the forces.
-        var ranges = new RoughRanges(scales.PairReach, 1.1 * Math.Sqrt(scales.Spacing * Math.Cbrt(box.Volume)));
+        var ranges = new RoughRanges(scales.PairReach, 0.95 * Math.Sqrt(scales.Spacing * Math.Cbrt(box.Volume)));
         solver.RoughForces.Waves.Begin(box.Reduced, ranges.Screening);
         return new(solver.RoughForces, solver.RoughForces.Waves, field.CoulombFactor, ranges);
     }
@@ -40,12 +40,14 @@ internal readonly record struct RoughLaw(RoughForces Forces, RoughWaves? Waves, 
     /// <summary>Halves the ions along their longest extent, again and again, so that few sources are near a register of them.</summary>
     public static void GroupByPlace(Span<int> ids, Func<int, Vec3> placeOf)
     {
-        const int WidestRegister = 16;
-        if (ids.Length <= WidestRegister)
+        const int UsualRegister = 8,
+            WidestRegister = 16;
+        if (ids.Length <= UsualRegister)
             return;
         Vec3[] places = [.. ids.ToArray().Select(placeOf)];
         int axis = Enumerable.Range(0, 3).MaxBy(one => places.Max(place => place[one]) - places.Min(place => place[one])),
-            half = (ids.Length + WidestRegister) / (2 * WidestRegister) * WidestRegister;
+            register = ids.Length > WidestRegister ? WidestRegister : UsualRegister,
+            half = (ids.Length + register) / (2 * register) * register;
         Array.ConvertAll(places, place => place[axis]).AsSpan().Sort(ids);
         GroupByPlace(ids[..half], placeOf);
         GroupByPlace(ids[half..], placeOf);

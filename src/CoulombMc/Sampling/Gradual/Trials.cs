@@ -13,32 +13,22 @@ internal readonly record struct Trial(bool IsAccepted, double Exponent, double C
 
 /// <summary>Carries out the attempts of a gradual move, and counts their cost.</summary>
 /// <param name="instant">Proposes them.</param>
-/// <param name="model">The chain's.</param>
 /// <param name="ions">The chain's.</param>
 /// <param name="roams">Whether an ion may be displaced.</param>
 /// <param name="surroundings">Null for a change of composition, which is not screened: its weights may outweigh any energy.</param>
-internal sealed class Trials(
-    IdentityMove instant,
-    EnsembleModel model,
-    Configuration ions,
-    Func<Ion, bool> roams,
-    Surroundings? surroundings
-)
+internal sealed class Trials(IdentityMove instant, Configuration ions, Func<Ion, bool> roams, Surroundings? surroundings)
 {
     /// <summary>In µs, measured once: of any attempt, of copying a region, of a force, of an ion's step and of pricing it.</summary>
     private const double CostOfAttempt = 50,
         CostOfRegion = 200,
         CostOfForce = 5e-4,
-        CostOfFlyingIon = 0.45,
+        CostOfFlyingIon = 0.33,
         CostOfPricedIon = 30;
 
     private readonly Workspace _workspace = new(ions, roams);
     private readonly Flight _flight = new(ions, roams);
 
     public static Trial Impossible => new(false, double.NegativeInfinity, CostOfAttempt);
-
-    /// <summary>It sets the odds of a flight, so it must leave out the vacancies, whose number a flight or a swap can change.</summary>
-    public double CostOfFlight => (CostOfPricedIon + CostOfFlyingIon * Flight.Steps) * model.CountRealIons(ions);
 
     public Trial AtOnce(Change change, Bias bias, Metropolis metropolis) =>
         Exactly(change, Adding(bias, instant.LogOddsOfReturn(change, metropolis)), metropolis);
@@ -78,16 +68,16 @@ internal sealed class Trials(
     }
 
     /// <summary>Also says how many vacancies of a species it moves.</summary>
-    public Trial InFlight(Metropolis metropolis, Scales scales, Vacancies lattice, int vacancy, out int hops)
+    public Trial InFlight(Metropolis metropolis, Scales scales, Lift lift, Vacancies lattice, int vacancy, out int hops)
     {
         lattice.Refresh();
-        double logOdds = _flight.Run(metropolis, scales);
+        double logOdds = _flight.Run(metropolis, scales, lift);
         lattice.Foresee(_flight.Outcome);
         hops = lattice.CountFilled(vacancy);
         Trial trial = Exactly(_flight.Outcome, new Bias(logOdds), metropolis);
         foreach ((int id, Vec3 shift) in trial.IsAccepted ? _flight.Shifts : [])
             metropolis.Tracks?.Step(id, ions.Box.FractionalVector(shift));
-        return trial with { Cost = CostOfFlight };
+        return trial with { Cost = CostOfAttempt + (CostOfPricedIon + CostOfFlyingIon * lift.Steps) * _flight.Outcome.Added.Length };
     }
 
     private static Bias Adding(Bias bias, double logOdds) => bias with { LogRatio = bias.LogRatio + logOdds };

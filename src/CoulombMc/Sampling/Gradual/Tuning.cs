@@ -8,17 +8,21 @@ internal sealed class Tuning(GradualSettings given, PartnerRanges ranges, int sp
 {
     private const double MostAcceptedInStep = 4;
 
+    /// <summary>Of a step's time. Vacancies that need flights are the slowest part of a crystal, and hold up its dopants.</summary>
+    private const double ExtraForFlights = 1.5;
+
     /// <summary>Of each kind, before the shares follow what they yield.</summary>
     private const int FewestAttempts = 12;
 
     /// <summary>Of the time, for flights and for swaps, in case the other cannot reach every state.</summary>
     private const double LeastShare = 0.05;
 
-    private readonly Harvest _all = new(),
-        _swaps = new(),
+    private readonly Harvest _swaps = new(),
         _flights = new();
 
     public Scales Scales { get; } = new(speciesCount);
+
+    public Lift Lift { get; } = new();
 
     public RangeTuning[] Ranges { get; } =
     [
@@ -31,10 +35,20 @@ internal sealed class Tuning(GradualSettings given, PartnerRanges ranges, int sp
     public double[] Shares { get; } = ranges.FirstShares();
 
     /// <summary>So a move's weight means much the same share of the time, however cheap its attempts turn out to be.</summary>
-    public int AttemptsInStep =>
-        _all.Count < FewestAttempts || !given.IsTuned
-            ? 1
-            : (int)Math.Max(1, Math.Min(GradualSettings.MicrosecondsOfTunedStep / _all.Cost, MostAcceptedInStep / _all.Changes));
+    public int AttemptsInStep
+    {
+        get
+        {
+            if (_swaps.Count < FewestAttempts || !given.IsTuned)
+                return 1;
+            double chance = ChanceOfFlight(isTuning: false),
+                budget = GradualSettings.MicrosecondsOfTunedStep * (1 + (HasFlown ? ExtraForFlights * ShareOfFlights : 0));
+            return (int)Math.Max(1, Math.Min(
+                Math.Round(budget / double.Lerp(_swaps.Cost, _flights.Cost, chance)),
+                MostAcceptedInStep / double.Lerp(_swaps.Changes, _flights.Changes, chance)
+            ));
+        }
+    }
 
     /// <summary>Of the time, where there are flights.</summary>
     public double ShareOfFlights =>
@@ -54,16 +68,14 @@ internal sealed class Tuning(GradualSettings given, PartnerRanges ranges, int sp
         return range;
     }
 
-    /// <summary>That an attempt is a flight of this cost. The first swaps must find the ions' steps.</summary>
-    public double ChanceOfFlight(double cost) =>
-        Math.Min(Efforts, _swaps.Count) < FewestAttempts ? 0 : 1 / (1 + (1 / ShareOfFlights - 1) * cost / _swaps.Cost);
+    /// <summary>That an attempt is a flight, where there can be any. The first swaps must find the ions' steps.</summary>
+    public double ChanceOfFlight(bool isTuning) =>
+        HasFlown ? 1 / (1 + (1 / ShareOfFlights - 1) * _flights.Cost / _swaps.Cost)
+        : isTuning && Math.Min(Efforts, _swaps.Count) >= FewestAttempts ? 1
+        : 0;
 
     /// <summary>From every attempt: the number of changes that was to be expected of it.</summary>
-    public void LearnPace(bool isFlight, double changes, double cost)
-    {
-        _all.Add(changes, cost);
-        (isFlight ? _flights : _swaps).Add(changes, cost);
-    }
+    public void LearnPace(bool isFlight, double changes, double cost) => (isFlight ? _flights : _swaps).Add(changes, cost);
 
     /// <summary>From the swaps that the forecast has let through.</summary>
     public void LearnEffort(int range, double chance, double cost)
@@ -76,7 +88,7 @@ internal sealed class Tuning(GradualSettings given, PartnerRanges ranges, int sp
     {
         Scales.Save(snapshot, group);
         snapshot.Add($"{group}/shares", Shares.ToArray());
-        _all.Save(snapshot, $"{group}/all");
+        Lift.Save(snapshot, $"{group}/lift");
         _swaps.Save(snapshot, $"{group}/swaps");
         _flights.Save(snapshot, $"{group}/flights");
         foreach ((int index, RangeTuning range) in Ranges.Index())
@@ -94,9 +106,9 @@ internal sealed class Tuning(GradualSettings given, PartnerRanges ranges, int sp
         foreach ((int index, RangeTuning range) in Ranges.Index())
             range.Effort.Restore(saved, $"{group}/range_{index}");
         // A checkpoint that lacks the rest goes on without screens, flights or repeats.
-        if (!saved.Under($"{group}/all/").Any())
+        if (!saved.Under($"{group}/swaps/").Any())
             return;
-        _all.Restore(saved, $"{group}/all");
+        Lift.Restore(saved, $"{group}/lift");
         _swaps.Restore(saved, $"{group}/swaps");
         _flights.Restore(saved, $"{group}/flights");
         foreach ((int index, RangeTuning range) in Ranges.Index())
