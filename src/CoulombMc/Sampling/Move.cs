@@ -8,8 +8,8 @@ internal abstract class Move
     /// <summary>Changes of the box on which the solver's error is measured.</summary>
     public virtual IEnumerable<Deformation> TypicalScalings => [];
 
-    /// <summary>It may depend on the tuning, but never on the configuration.</summary>
-    public virtual int AttemptsInStep => 1;
+    /// <summary>On average, and at least one. It may depend on the tuning, but never on the configuration.</summary>
+    public virtual double AttemptsInStep => 1;
 
     /// <summary>Makes one attempt, and says whether it was accepted.</summary>
     public abstract bool Attempt(Metropolis metropolis);

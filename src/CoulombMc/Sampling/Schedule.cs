@@ -148,9 +148,9 @@ internal sealed class Schedule(MoveSet moves, Metropolis metropolis)
     [MethodImpl(Jit.Inline)]
     private void Step(int index)
     {
-        int attempts = moves.Moves[index].AttemptsInStep;
+        double attempts = moves.Moves[index].AttemptsInStep;
         bool isAccepted = moves.Moves[index].Attempt(metropolis);
-        Complete(index, attempts > 1 ? Repeat(index, attempts - 1, isAccepted) : isAccepted);
+        Complete(index, attempts > 1 ? Repeat(index, (int)(attempts + metropolis.Random.Uniform()) - 1, isAccepted) : isAccepted);
     }
 
     /// <summary>Books all attempts but the last. Once one has been made, the step can no longer be abandoned.</summary>

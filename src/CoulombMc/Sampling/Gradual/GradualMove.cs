@@ -45,7 +45,7 @@ internal sealed class GradualMove : IonMove
         _tuning = _rungs[0];
     }
 
-    public override int AttemptsInStep => _tuning.AttemptsInStep;
+    public override double AttemptsInStep => _tuning.AttemptsInStep;
 
     /// <summary>Each trial moves a hundred ions.</summary>
     public override int TrialsInPlaceOf(int usual) => Math.Min(usual, 48);
@@ -127,7 +127,7 @@ internal sealed class GradualMove : IonMove
                 + (_ranges.Count > 1 ? $" ({100 * tuning.Shares[range]:F0}% of attempts)" : "");
         return $"In one chain{(_rungs.Length > 1 ? " at the first temperature" : "")}, {key} takes {string.Join("; ", parts)}."
             + (tuning.HasFlown ? $" Flights take {100 * tuning.ShareOfFlights:F0}% of its time, {Describe(tuning.Lift)}." : "")
-            + (tuning.AttemptsInStep > 1 ? $" A step makes {tuning.AttemptsInStep} attempts." : "");
+            + (tuning.AttemptsInStep > 1 ? $" A step makes {tuning.AttemptsInStep:F1} attempts on average." : "");
 
         static string Describe(Lift lift) => $"with {lift.Steps} steps and barriers lowered by {lift.Height:F1} kT";
     }

@@ -35,18 +35,17 @@ internal sealed class Tuning(GradualSettings given, PartnerRanges ranges, int sp
     public double[] Shares { get; } = ranges.FirstShares();
 
     /// <summary>So a move's weight means much the same share of the time, however cheap its attempts turn out to be.</summary>
-    public int AttemptsInStep
+    public double AttemptsInStep
     {
         get
         {
             if (_swaps.Count < FewestAttempts || !given.IsTuned)
                 return 1;
             double chance = ChanceOfFlight(isTuning: false),
-                budget = GradualSettings.MicrosecondsOfTunedStep * (1 + (HasFlown ? ExtraForFlights * ShareOfFlights : 0));
-            return (int)Math.Max(1, Math.Min(
-                Math.Round(budget / double.Lerp(_swaps.Cost, _flights.Cost, chance)),
-                MostAcceptedInStep / double.Lerp(_swaps.Changes, _flights.Changes, chance)
-            ));
+                budget = GradualSettings.MicrosecondsOfTunedStep * (1 + (HasFlown ? ExtraForFlights * ShareOfFlights : 0)),
+                cost = double.Lerp(_swaps.Cost, _flights.Cost, chance),
+                changes = double.Lerp(_swaps.Changes, _flights.Changes, chance);
+            return Math.Max(1, Math.Min(budget / cost, MostAcceptedInStep / changes));
         }
     }
 
