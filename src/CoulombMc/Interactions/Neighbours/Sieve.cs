@@ -11,6 +11,9 @@ internal sealed unsafe class Sieve<TLanes>(CellList<TLanes> store, Arena arena)
 {
     private const int Columns = 5;
 
+    /// <summary>More are left as they are. The images within a range of many boxes would not fit in memory.</summary>
+    private const int MostBlocks = 4096;
+
     /// <summary>Those of a block, each with room for the capacity.</summary>
     private TLanes* _columns;
     private IonBlock<TLanes>* _blocks;
@@ -24,7 +27,10 @@ internal sealed unsafe class Sieve<TLanes>(CellList<TLanes> store, Arena arena)
     [MethodImpl(Jit.Kernel)]
     public void Sift(Neighbourhood<TLanes> neighbours, Vec3 first, Vec3 second, double range)
     {
-        Reserve(Blocks(neighbours.Both) + Blocks(neighbours.CoulombOnly) + Blocks(neighbours.PairOnly) + 1);
+        long blocks = Blocks(neighbours.Both) + Blocks(neighbours.CoulombOnly) + Blocks(neighbours.PairOnly);
+        if (blocks > MostBlocks)
+            return;
+        Reserve(blocks + 1);
         Vec3 centre = 0.5 * (first + second);
         double radius = (1 + 1e-5) * range + (first - centre).Length;
         IonBlock<TLanes>* next = Pack(ref neighbours.Both, centre, radius, _blocks);
