@@ -27,14 +27,16 @@ internal sealed class PooledSeries
 
     /// <summary>
     /// How many standard errors the second halves of the chains lie from the first. The error is that of the second halves, which a
-    /// transient spares.
+    /// transient spares. Where those never vary it is that of independent samples, or one rare event would be an endless trend.
     /// </summary>
     public double Trend
     {
         get
         {
-            double gap = _secondHalves.Moments.Mean - _firstHalves.Mean;
-            return gap == 0 || _firstHalves.Count < 2 * FewestBlocksForAnError ? 0 : gap / (Math.Sqrt(2) * _secondHalves.Error());
+            Moments second = _secondHalves.Moments;
+            double gap = second.Mean - _firstHalves.Mean,
+                error = second.Variance > 0 ? _secondHalves.Error() : Math.Sqrt(Moments.Variance / second.Count);
+            return gap == 0 || _firstHalves.Count < 2 * FewestBlocksForAnError ? 0 : gap / (Math.Sqrt(2) * error);
         }
     }
 
