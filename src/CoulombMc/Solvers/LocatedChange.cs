@@ -13,6 +13,9 @@ internal sealed class LocatedChange(CellGrid grid, ForceField field)
         _added = [];
     private readonly List<Source> _sources = [];
 
+    /// <summary>For each source, the bits of one coordinate. Among hundreds, they are searched much sooner than the points.</summary>
+    private readonly List<long> _keys = [];
+
     public ReadOnlySpan<Site> Removed => CollectionsMarshal.AsSpan(_removed);
 
     public ReadOnlySpan<Site> Added => CollectionsMarshal.AsSpan(_added);
@@ -28,6 +31,7 @@ internal sealed class LocatedChange(CellGrid grid, ForceField field)
         _removed.Clear();
         _added.Clear();
         _sources.Clear();
+        _keys.Clear();
         SquaredCharge = 0;
         foreach (int id in change.Removed)
             Take(_removed, id, ions[id], -1);
@@ -46,14 +50,18 @@ internal sealed class LocatedChange(CellGrid grid, ForceField field)
 
         // In a swap the same places lose and gain charge. Merging them halves the far field's work, or ends it.
         double charge = sign * ion.Charge;
-        for (int i = _sources.Count - 1; i >= 0; i--)
+        long key = BitConverter.DoubleToInt64Bits(point.Offset.X);
+        for (int i = _keys.Count; (i = CollectionsMarshal.AsSpan(_keys)[..i].LastIndexOf(key)) >= 0;)
         {
             if (Sources[i].Point != point)
                 continue;
             charge += Sources[i].Charge;
             _sources.RemoveAt(i);
+            _keys.RemoveAt(i);
         }
-        if (charge != 0)
-            _sources.Add(new Source(point, charge));
+        if (charge == 0)
+            return;
+        _sources.Add(new Source(point, charge));
+        _keys.Add(key);
     }
 }

@@ -9,6 +9,9 @@ namespace CoulombMc.Interactions.Neighbours;
 internal sealed unsafe class NearSums<TLanes>(CellList<TLanes> store, ParameterRows<TLanes> rows, NearCoulomb coulomb, Arena arena)
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    /// <summary>Of the ions in a run. Fewer do better to share one list.</summary>
+    private const int FewestSifted = 8;
+
     private readonly CellGrid _grid = store.Grid;
     private readonly Topology _topology = rows.Field.Topology;
     private readonly NeighbourLoop<TLanes> _totalLoop = NeighbourLoop<TLanes>.Create<ForTotal>(rows, coulomb),
@@ -131,6 +134,8 @@ internal sealed unsafe class NearSums<TLanes>(CellList<TLanes> store, ParameterR
     ) => OrderedSum.Over(_grid.Size.Volume, _topology.HasExclusions ? 1 : threads, (first, last) =>
         {
             Neighbourhood<TLanes> all = threads == 1 ? _all : new(store);
+            using var scratch = new Arena();
+            Sieve<TLanes>? sieve = counted.Screening is null ? null : new(store, scratch);
             Energy sum = default;
             for (int index = first; index < last; index++)
             {
@@ -139,10 +144,16 @@ internal sealed unsafe class NearSums<TLanes>(CellList<TLanes> store, ParameterR
                     Neighbourhood<TLanes> neighbours = BeginRun(ions, store[index], start, out end) ? _hidden.Others : all;
                     neighbours.Gather(_grid.Size.PlaceOf(index), counted, rows.Range, Shell.Own);
                     Energy twice = SumOverIons(ions, store[index], start, end, loop, neighbours);
-                    neighbours.Gather(_grid.Size.PlaceOf(index), counted, rows.Range, Shell.Forward);
-                    sum +=
-                        new Energy(twice.Coulomb / 2, twice.ShortRange / 2)
-                        + SumOverIons(ions, store[index], start, end, loop, neighbours);
+                    sum += new Energy(twice.Coulomb / 2, twice.ShortRange / 2);
+                    if (sieve is not null && end - start >= FewestSifted)
+                    {
+                        sum += SiftForward(ions, index, start..end, loop, neighbours, sieve);
+                    }
+                    else
+                    {
+                        neighbours.Gather(_grid.Size.PlaceOf(index), counted, rows.Range, Shell.Forward);
+                        sum += SumOverIons(ions, store[index], start, end, loop, neighbours);
+                    }
                     if (neighbours != all)
                         foreach ((Site a, Site b) in HiddenPairs())
                             sum += ofPair(a, b);
@@ -150,6 +161,31 @@ internal sealed unsafe class NearSums<TLanes>(CellList<TLanes> store, ParameterR
             }
             return sum;
         });
+
+    /// <summary>Two ions at a time, with just the neighbours that Ewald's cutoff leaves them.</summary>
+    private Energy SiftForward(
+        Configuration ions,
+        int index,
+        Range slots,
+        NeighbourLoop<TLanes> loop,
+        Neighbourhood<TLanes> neighbours,
+        Sieve<TLanes> sieve
+    )
+    {
+        Box shape = _grid.Cell;
+        Int3 place = _grid.Size.PlaceOf(index);
+        Energy sum = default;
+        for (int slot = slots.Start.Value, end; slot < slots.End.Value; slot = end)
+        {
+            end = Math.Min(slot + 2, slots.End.Value);
+            Vec3 a = store[index].PositionOf(slot),
+                b = store[index].PositionOf(end - 1);
+            neighbours.Gather(place, shape.FractionalVector(a), shape.FractionalVector(b), coulomb, rows.Range, Shell.Forward);
+            sieve.Sift(neighbours, a, b, Math.Max(coulomb.Range, rows.Range));
+            sum += SumOverIons(ions, store[index], slot, end, loop, neighbours);
+        }
+        return sum;
+    }
 
     [MethodImpl(Jit.Kernel)]
     private Energy SumOverIons(

@@ -12,7 +12,11 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
     private const string StoredFactors = "electrostatics/structure_factor",
         StoredCharge = "electrostatics/net_charge";
 
-    private readonly Arena _phaseArena;
+    /// <summary>Of sources. The phases of a batch stay in the first-level cache, which pays once there are several.</summary>
+    private const int Batch = 16,
+        MostUnbatched = 4 * Batch;
+
+    private readonly Arena _keptArena;
     private readonly CellGrid _grid;
     private readonly Box _period;
     private readonly Vec3 _cellsInPeriod;
@@ -28,8 +32,10 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
     private double _netCharge;
 
     // For each source: the cosines and sines of its phases along a, b and c, and its charge times its phase in the current row.
-    private double* _phases;
-    private int _sourceCapacity;
+    private readonly double* _phases;
+
+    /// <summary>The waves as they were, while a change of many ions is tried on them.</summary>
+    private Waves* _kept;
 
     /// <param name="grid">Places the sources.</param>
     /// <param name="split">Of Ewald's sum.</param>
@@ -37,7 +43,7 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
     /// <param name="heights">The period along z, over the grid's.</param>
     public ReciprocalField(CellGrid grid, EwaldSplit split, Arena arena, double heights = 1)
     {
-        _phaseArena = arena.Section();
+        _keptArena = arena.Section();
         _grid = grid;
         _period = Box.Of(grid.Period, grid.Boundaries).Scaled(new Vec3(1, 1, heights));
         _cellsInPeriod = grid.Size.ToVec3().Times(new Vec3(1, 1, heights));
@@ -48,6 +54,7 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
         _backgroundFactor = -Math.PI / (2 * box.Volume * split.Alpha * split.Alpha);
         _reach = Int3.Floor(split.WaveCutoff / (2 * Math.PI) * box.Lengths);
         _stride = 2 * _reach.Max + 1 + TLanes.Count;
+        _phases = arena.Allocate<double>(MostUnbatched * PhasesPerSource);
         _indices = arena.Allocate<double>(_stride) + _reach.Z;
         for (int l = -_reach.Z; l <= _reach.Z; l++)
             _indices[l] = l;
@@ -104,36 +111,33 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
         }
         sources.InBatches(batch =>
         {
-            // Few enough sources at a time that their phases stay in the first-level cache.
-            for (int start = 0; start < batch.Length; start += 16)
+            for (int start = 0; start < batch.Length; start += Batch)
             {
                 Interruption.Poll();
-                Accept(batch[start..Math.Min(start + 16, batch.Length)]);
+                Accept(batch[start..Math.Min(start + Batch, batch.Length)]);
             }
         });
     }
 
     public double Total(SortedSources sources)
     {
-        TLanes sum = default;
-        for (Waves* waves = _waves; waves < _waves + _registers; waves++)
-            sum += waves->Amplitude * (waves->Real * waves->Real + waves->Imaginary * waves->Imaginary);
         double squares = 0;
         foreach (ref readonly Ion ion in sources.Ions.Slots)
             squares += ion.Charge * ion.Charge;
-        return TLanes.Sum(sum) + SelfEnergy * squares + _backgroundFactor * _netCharge * _netCharge;
+        return EnergyOfWaves() + SelfEnergy * squares + _backgroundFactor * _netCharge * _netCharge;
     }
 
     public double Propose(ReadOnlySpan<Source> sources)
     {
         double charge = ChargeOf(sources);
-        return Apply(sources, accepts: false) + _backgroundFactor * charge * (2 * _netCharge + charge);
+        return (sources.Length > MostUnbatched ? TryMany(sources) : Apply(sources, accepts: false))
+            + _backgroundFactor * charge * (2 * _netCharge + charge);
     }
 
     public void Accept(ReadOnlySpan<Source> sources)
     {
         _netCharge += ChargeOf(sources);
-        Apply(sources, accepts: true);
+        AddInBatches(sources);
     }
 
     /// <summary>The charge's energy with its own images is the same everywhere, so only the other charges' field counts.</summary>
@@ -243,6 +247,34 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
         return charge;
     }
 
+    [MethodImpl(Jit.Kernel)]
+    private double EnergyOfWaves()
+    {
+        TLanes sum = default;
+        for (Waves* waves = _waves; waves < _waves + _registers; waves++)
+            sum += waves->Amplitude * (waves->Real * waves->Real + waves->Imaginary * waves->Imaginary);
+        return TLanes.Sum(sum);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void AddInBatches(ReadOnlySpan<Source> sources)
+    {
+        for (int start = 0; start < sources.Length; start += Batch)
+            Apply(sources[start..Math.Min(start + Batch, sources.Length)], accepts: true);
+    }
+
+    private double TryMany(ReadOnlySpan<Source> sources)
+    {
+        if (_kept is null)
+            _kept = _keptArena.Allocate<Waves>(_registers);
+        new Span<Waves>(_waves, _registers).CopyTo(new Span<Waves>(_kept, _registers));
+        double before = EnergyOfWaves();
+        AddInBatches(sources);
+        double after = EnergyOfWaves();
+        new Span<Waves>(_kept, _registers).CopyTo(new Span<Waves>(_waves, _registers));
+        return after - before;
+    }
+
     private void BuildOnMesh(SortedSources sources)
     {
         using var scratch = new Arena();
@@ -339,13 +371,6 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
     [MethodImpl(Jit.Kernel)]
     private void TabulatePhases(ReadOnlySpan<Source> sources)
     {
-        if (sources.Length > _sourceCapacity)
-        {
-            _sourceCapacity = 2 * sources.Length;
-            _phaseArena.Free();
-            _phases = _phaseArena.Allocate<double>((long)_sourceCapacity * PhasesPerSource);
-        }
-
         for (int i = 0; i < sources.Length; i++)
         {
             Vec3 turns = InUnitsOfBox(sources[i].Point);
