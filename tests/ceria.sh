@@ -48,7 +48,7 @@ swap() { echo "{ kind = \"swap\", species = [\"$1\", \"$2\"], gradual = true, we
 case ${2:-} in
     order) meet order 3 8 5 ;;
     cold)
-        meet cold 4 16 10 ensemble.temperature=1000 run.equilibration_sweeps=600 run.sweeps=4200 \
+        meet cold 4 16 10 ensemble.temperature=1000 run.equilibration_sweeps=500 run.sweeps=6000 \
             "move=[{ kind = \"guided\" }, $(swap Ce Gd), $(swap O Vac)]"
         ;;
     vacancies)

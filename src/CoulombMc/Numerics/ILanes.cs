@@ -17,6 +17,8 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf operator *(TSelf a, TSelf b);
 
+    static abstract TSelf operator /(TSelf a, TSelf b);
+
     static abstract TSelf Of(double value);
 
     /// <summary>From memory this is a single load, which <see cref="Of"/> of a float is not.</summary>

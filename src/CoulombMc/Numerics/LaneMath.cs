@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 
 namespace CoulombMc.Numerics;
@@ -96,6 +97,26 @@ internal static unsafe class LaneMath
             ((float*)lanes)[lane] = (float)value;
         else
             ((double*)lanes)[lane] = value;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public static TLanes Load<TLanes>(ReadOnlySpan<float> values, int first)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        if (TLanes.IsSingle)
+            return MemoryMarshal.Read<TLanes>(MemoryMarshal.AsBytes(values[first..]));
+        fixed (float* start = values.Slice(first, TLanes.Count))
+            return TLanes.Widen(start);
+    }
+
+    [MethodImpl(Jit.Inline)]
+    public static void Store<TLanes>(TLanes lanes, Span<float> values, int first)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        if (TLanes.IsSingle)
+            MemoryMarshal.Write(MemoryMarshal.AsBytes(values[first..]), lanes);
+        for (int lane = 0; !TLanes.IsSingle && lane < TLanes.Count; lane++)
+            values[first + lane] = (float)Read(&lanes, lane);
     }
 
     /// <summary>

@@ -16,6 +16,8 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
 
     public static OneLane operator *(OneLane a, OneLane b) => new(a._value * b._value);
 
+    public static OneLane operator /(OneLane a, OneLane b) => new(a._value / b._value);
+
     public static OneLane Of(double value) => new(value);
 
     public static unsafe OneLane Widen(float* values) => new(*values);

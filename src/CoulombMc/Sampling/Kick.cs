@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace CoulombMc.Sampling;
 
 /// <summary>The change of a momentum in a velocity-Verlet step, in units in which the momentum is standard normal.</summary>
@@ -16,4 +18,9 @@ internal static class Kick
             : kick.IsFinite ? Largest / kick.Length * kick
             : default;
     }
+
+    /// <summary>One component, for several ions. It is finite whatever the force.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static Vector<float> Of(Vector<float> scale, Vector<float> force) =>
+        Vector.MinNumber(Vector.MaxNumber(scale * force, Vector.Create((float)-Largest)), Vector.Create((float)Largest));
 }

@@ -54,19 +54,8 @@ internal sealed class Sites : IDisposable
     public int Nearest(Vec3 position, int guess = -1) =>
         guess >= 0 && Offset(guess, position).LengthSquared < _ownSquared[guess] ? guess : Search(position, -1).Site;
 
-    /// <summary>The offset from the nearest site, and half that site's distance to the next, in Å.</summary>
-    /// <param name="position">In units of the box.</param>
-    /// <param name="site">A guess as for <see cref="Nearest"/>, which is put right.</param>
-    [MethodImpl(Jit.Inline)]
-    public (Vec3 Offset, double Room) Locate(Vec3 position, ref int site)
-    {
-        if (site < 0 || Offset(site, position) is var offset && offset.LengthSquared >= _ownSquared[site])
-        {
-            site = Search(position, -1).Site;
-            offset = Offset(site, position);
-        }
-        return (offset, Math.Sqrt(_ownSquared[site]));
-    }
+    /// <summary>Half a site's distance to the next, in Å.</summary>
+    public double RoomOf(int site) => Math.Sqrt(_ownSquared[site]);
 
     /// <summary>Those within a range in Å, and some beyond. The list lasts until the next search.</summary>
     public List<int> Near(Vec3 position, double range)

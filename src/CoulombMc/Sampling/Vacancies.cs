@@ -132,16 +132,17 @@ internal sealed class Vacancies : IDisposable
     public Vec3 PlaceOf(int site) => _sites[site].Position + Drift.Frame;
 
     /// <summary>The place of the site that an ion of this species would have there; the position itself if it has none.</summary>
-    public Vec3 WithoutVibration(int species, Vec3 position) =>
-        _sites.Hosts[species] ? PlaceOf(_sites.Nearest(position - Drift.Frame)) : position;
+    public Vec3 WithoutVibration(int species, Vec3 position) => Holds(species) ? PlaceOf(SiteAt(position)) : position;
 
-    /// <summary>As <see cref="Sites.Locate"/>; false for a species that occupies no sites.</summary>
+    /// <summary>Whether the ions of a species occupy sites.</summary>
+    public bool Holds(int species) => _sites.Hosts[species];
+
+    /// <inheritdoc cref="Sites.Nearest"/>
     [MethodImpl(Jit.Inline)]
-    public bool TryLocate(int species, Vec3 position, ref int site, out Vec3 offset, out double room)
-    {
-        (offset, room) = _sites.Hosts[species] ? _sites.Locate(position - Drift.Frame, ref site) : default;
-        return _sites.Hosts[species];
-    }
+    public int SiteAt(Vec3 position, int guess = -1) => _sites.Nearest(position - Drift.Frame, guess);
+
+    /// <inheritdoc cref="Sites.RoomOf"/>
+    public double RoomOf(int site) => _sites.RoomOf(site);
 
     /// <summary>In Å.</summary>
     public double Spacing => _sites.Spacing;
@@ -218,7 +219,7 @@ internal sealed class Vacancies : IDisposable
     /// <summary>−1 for what occupies no site.</summary>
     [MethodImpl(Jit.Inline)]
     private int SiteOf(in Ion ion, int guess) =>
-        ion.Species >= 0 && !ion.IsInMolecule && _sites.Hosts[ion.Species] ? _sites.Nearest(ion.Position - Drift.Frame, guess) : -1;
+        ion.Species >= 0 && !ion.IsInMolecule && Holds(ion.Species) ? SiteAt(ion.Position, guess) : -1;
 
     private void AssignAll()
     {
@@ -251,7 +252,7 @@ internal sealed class Vacancies : IDisposable
         {
             if (!vacancies.Contains(_ions[id].Species))
                 continue;
-            int site = _sites.Nearest(_ions[id].Position - Drift.Frame);
+            int site = SiteAt(_ions[id].Position);
             bool isOnSite =
                 _sites.Offset(site, _ions[id].Position - Drift.Frame).Length < FarthestMarker * _sites.Spacing
                 && _ions[id] with { Position = _sites[site].Position } == _sites[site];

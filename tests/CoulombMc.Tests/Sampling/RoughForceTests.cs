@@ -47,21 +47,65 @@ public sealed class RoughForceTests
         foreach ((int id, Vec3 force) in forces.Index())
             scales.Learn(ions[id].Species, 6 * metropolis.Beta * force);
 
-        var flight = new Flight(ions, ion => !ion.IsFrozen);
+        var flight = new Flight(ions, ion => !ion.IsFrozen, new CurveFitter(ions, Salt));
         double kinetic = flight.Run(metropolis, scales, new Lift()),
             potential = metropolis.Beta * exact.Propose(flight.Outcome).Total;
         Assert.InRange(kinetic, 20, 1000);
         Assert.InRange(kinetic / potential, 0.97, 1.03);
         Assert.Equal(ions.Count - 5, flight.Shifts.Count(one => one.Shift.Length > 0.01));
-        Vec3 moment = flight
-            .Shifts.Select(one => Math.Pow(scales.Step(ions[one.Id].Species), -2) * one.Shift)
-            .Aggregate((sum, one) => sum + one);
-        Assert.InRange(moment.Length, 0, 1e-6);
+        Vec3 moment = flight.Shifts.Select(one => MassOf(one.Id) * one.Shift).Aggregate((sum, one) => sum + one);
+        // Single precision resolves the places to 1e-6 Å.
+        Assert.InRange(moment.Length / flight.Shifts.Sum(one => MassOf(one.Id)), 0, 2e-6);
 
         // What is missing of the exact energy is the split's error in the crystal's stiffness, and not the flight's.
         double before = Rough(exact).Energy;
         exact.Accept(flight.Outcome);
         Assert.Equal(kinetic, metropolis.Beta * (Rough(exact).Energy - before), 0.3);
+
+        double MassOf(int id) => Math.Pow(scales.Step(ions[id].Species), -2);
+    }
+
+    [Fact]
+    public void A_flight_that_flies_apart_comes_to_an_end_and_is_hopeless()
+    {
+        Configuration ions = RattledSalt(isSkewed: true, Seed);
+        using Hamiltonian exact = Exact(ions, VectorWidth.Widest);
+        // So cold that every step is far too long.
+        var metropolis = new Metropolis(exact, null!, new RandomStream(Seed, 0, Purpose.Studies), null!) { Temperature = 1e-3 };
+        var flight = new Flight(ions, ion => !ion.IsFrozen, new CurveFitter(ions, Salt));
+        Assert.InRange(flight.Run(metropolis, ScalesOf(exact), new Lift()), double.MinValue, -1e4);
+        Assert.InRange(flight.Shifts.Max(one => one.Shift.Length), 5 * ions.Box.Lengths.Max, 1e5);
+    }
+
+    [Theory]
+    [MemberData(nameof(WidthsAndShapes))]
+    public void Fitted_curves_give_the_forces_of_the_pair_potentials_and_charges(int width, bool isSkewed)
+    {
+        Configuration ions = RattledSalt(isSkewed, Seed);
+        using Hamiltonian exact = Exact(ions, Systems.Widths[width]);
+        PairCurves curves = CurvesOf(exact, Salt)!;
+        Assert.All(
+            Rough(exact, curves).Forces.Zip(exact.Forces().Forces),
+            pair => Assert.InRange((pair.First - pair.Second).Length, 0, 0.01)
+        );
+        Assert.NotEqual(Rough(exact).Forces, Rough(exact, curves).Forces);
+    }
+
+    [Fact]
+    public void Curves_do_not_stand_in_for_unlike_charges_of_one_species_or_for_ions_that_can_come_close()
+    {
+        Configuration ions = RattledSalt(isSkewed: false, Seed);
+        Species[] fromFile = [new("P", null), new("M", null)];
+        using (Hamiltonian alike = Exact(ions, VectorWidth.Widest))
+            Assert.NotNull(CurvesOf(alike, fromFile));
+
+        using (Hamiltonian dilute = Exact(new Configuration(ions.Box.Scaled(3 * Vec3.One), 2, ions.Slots.ToArray()), VectorWidth.Widest))
+            Assert.Null(CurvesOf(dilute, Salt));
+
+        ions.Set(0, ions[0] with { Charge = 0.9 });
+        ions.Set(1, ions[1] with { Charge = -0.9 });
+        using Hamiltonian unlike = Exact(ions, VectorWidth.Widest);
+        Assert.Null(CurvesOf(unlike, fromFile));
     }
 
     [Theory]
@@ -128,7 +172,14 @@ public sealed class RoughForceTests
         return scales;
     }
 
-    private static (Vec3[] Forces, double Energy) Rough(Hamiltonian exact)
+    private static PairCurves? CurvesOf(Hamiltonian exact, Species[] species)
+    {
+        Scales scales = ScalesOf(exact);
+        var metropolis = new Metropolis(exact, null!, null!, null!) { Temperature = 800 };
+        return new CurveFitter(exact.Ions, species).IfFaithful(RoughLaw.Begin(exact.Solver, exact.Ions.Box, scales), metropolis, scales);
+    }
+
+    private static (Vec3[] Forces, double Energy) Rough(Hamiltonian exact, PairCurves? curves = null)
     {
         Box box = exact.Ions.Box;
         Ion[] ions = exact.Ions.Slots.ToArray();
@@ -142,6 +193,7 @@ public sealed class RoughForceTests
                 select new Body(box.CartesianVector(ion.Position + image.ToVec3()), ion.Charge, ion.Species),
             ];
         var forces = new Vec3[ions.Length];
+        law.Forces.Release(curves);
         law.Forces.Place(targets);
         law.Forces.Sum(sources, held: 0, law.Ranges, forces);
         Body[] charges = [.. targets.Zip(ions, (target, ion) => target with { Charge = (float)ion.Charge })];

@@ -1,170 +1,94 @@
 namespace CoulombMc.Interactions.Neighbours;
 
-/// <summary>
-/// The kernels of <see cref="RoughForces.SumMutual"/>. Each pass is short, so that the processor overlaps many sources. The roots are
-/// exact: over thousands of steps, the noise of estimates would heat the ions.
-/// </summary>
-internal sealed unsafe class MutualLoop<TLanes, TPair, TLookup>(ParameterRows<TLanes> rows, TPair pair, Arena arena)
-    where TLanes : unmanaged, ILanes<TLanes>
-    where TPair : struct, IPairKernel<TLanes>
-    where TLookup : struct, IParameterLookup<TLanes>
+/// <summary>The near forces of <see cref="PairCurves"/> among all ions of a small periodic box. It takes each pair once.</summary>
+internal abstract class MutualLoop
 {
-    /// <summary>In Å². It keeps a target's force on itself finite, and so zero.</summary>
-    private const double Softening = 1e-8;
+    /// <param name="cell">A reduced one.</param>
+    /// <param name="curves">Of the forces.</param>
+    /// <param name="species">Of each ion. It is quickest if those that follow each other are close.</param>
+    /// <param name="mobile">So many at the front need their forces.</param>
+    public abstract void Begin(Box cell, PairCurves curves, int[] species, int mobile);
 
-    /// <summary>By owner: the forces that its images exert on earlier targets, lane by lane.</summary>
+    /// <summary>Cartesian places in Å, which need not be wrapped, give forces in eV/Å.</summary>
+    public abstract void Sum(Columns places, Columns forces);
+}
+
+internal sealed unsafe class MutualLoop<TLanes>(Arena arena) : MutualLoop
+    where TLanes : unmanaged, ILanes<TLanes>
+{
+    private readonly Arena _ofOneBox = arena.Section(),
+        _placeArena = arena.Section();
+    private readonly CurveLoop<TLanes> _curves = new(arena);
+    private MutualLists<TLanes> _lists = null!;
+    private int _registers;
+
+    /// <summary>By ion: the forces that it exerts on earlier registers, lane by lane.</summary>
     private Triple<TLanes>* _reactions;
 
-    /// <summary>Of the present register: the sources within range, and which of those the pair potentials reach.</summary>
-    private int* _near,
-        _reached;
-    private Link* _links;
-    private int _capacity;
-
-    /// <param name="blocks">The targets.</param>
-    /// <param name="lists">Of their sources.</param>
-    /// <param name="reach">Of the pair potentials, squared.</param>
-    [MethodImpl(Jit.Kernel)]
-    public void Sum(
-        IonBlock<TLanes>* blocks,
-        SourceLists<TLanes> lists,
-        TLanes reach,
-        ReadOnlySpan<Body> sources,
-        ReadOnlySpan<int> owners,
-        RoughRanges ranges,
-        Span<Vec3> forces
-    )
+    public override void Begin(Box cell, PairCurves curves, int[] species, int mobile)
     {
-        Reserve(sources.Length + 1);
-        new Span<Triple<TLanes>>(_reactions, forces.Length + 1).Clear();
-        var screening = new RoughSplit.Field<TLanes>(ranges.Screening);
-        TLanes longest = TLanes.Of(ranges.Longest * ranges.Longest);
-        fixed (int* owner = owners)
-        fixed (Body* source = sources)
+        _registers = LaneMath.Registers<TLanes>(mobile);
+        _lists = new MutualLists<TLanes>(cell, curves.Range, species, _registers, _placeArena);
+        _curves.Begin(curves, species.AsSpan(0, Math.Min(species.Length, _registers * TLanes.Count)));
+        _ofOneBox.Free();
+        _reactions = _ofOneBox.Allocate<Triple<TLanes>>(Columns.Padded(species.Length));
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    public override void Sum(Columns places, Columns forces)
+    {
+        _lists.Follow(places);
+        new Span<Triple<TLanes>>(_reactions, places.Count).Clear();
+        for (int register = 0, first = 0; register < _registers; register++, first += TLanes.Count)
         {
-            for (int first = 0, later = 0; first < forces.Length; first += TLanes.Count)
-            {
-                // A register sums both sides of its own pairs, so what it adds to its own reactions is never read.
-                int end = Math.Min(forces.Length, first + TLanes.Count);
-                for (int target = first; target < end; target++)
-                    forces[target] = -1 * _reactions[target].Total;
-                while (owners[later] < first)
-                    later++;
-                IonBlock<TLanes>* block = blocks + first / TLanes.Count;
-                int near = Sift(block, source, lists.Near(block, first, sources, later.., ranges), longest);
-                AddPairs(block, source, Measure(block, source, near, reach), reach);
-                AddCharges(block, source, near, screening);
-                Triple<TLanes> sum = default;
-                Apply(block, source, owner, near, &sum);
-                for (int target = first; target < end; target++)
-                    forces[target] += Triple<TLanes>.Read(&sum, target - first);
-            }
+            // A register sums both sides of its own pairs, so what it adds to its own reactions is never read.
+            Triple<TLanes> sum = default;
+            for (int lane = 0; lane < TLanes.Count; lane++)
+                Triple<TLanes>.Write(&sum, lane, -1 * _reactions[first + lane].Total);
+            ReadOnlySpan<Partner> listed = _lists.Of(register);
+            _curves.Reserve(listed.Length);
+            int near = Sift(register, listed);
+            _curves.Evaluate(register, near);
+            Apply(register, near, &sum);
+            sum.Store(forces, first);
         }
     }
 
-    private void Reserve(int count)
-    {
-        if (count <= _capacity)
-            return;
-        arena.Free();
-        _capacity = 2 * count;
-        _reactions = arena.Allocate<Triple<TLanes>>(_capacity);
-        _near = arena.Allocate<int>(_capacity);
-        _reached = arena.Allocate<int>(_capacity);
-        _links = arena.Allocate<Link>(_capacity);
-    }
-
-    /// <summary>Returns the number of sources that are near.</summary>
+    /// <summary>Returns the number of partners that are near. It has no branch, which would often be guessed wrong.</summary>
     [MethodImpl(Jit.Kernel)]
-    private int Sift(IonBlock<TLanes>* block, Body* sources, ReadOnlySpan<int> listed, TLanes longest)
+    private int Sift(int register, ReadOnlySpan<Partner> listed)
     {
-        Triple<TLanes> targets = new(block->X, block->Y, block->Z);
-        int* near = _near;
-        int count = 0;
-        foreach (int index in listed)
-            count = SourceLists<TLanes>.AddIfAnyWithin(targets.From(sources[index]).Squared(default), longest, index, near, count);
-        return count;
-    }
-
-    /// <summary>Returns the number of those that are reached.</summary>
-    [MethodImpl(Jit.Kernel)]
-    private int Measure(IonBlock<TLanes>* block, Body* sources, int count, TLanes reach)
-    {
-        Triple<TLanes> targets = new(block->X, block->Y, block->Z);
-        TLanes softening = TLanes.Of(Softening);
-        int* near = _near,
-            reached = _reached;
-        Link* link = _links;
-        int found = 0;
-        for (int index = 0; index < count; index++, link++)
+        TLanes range = TLanes.Of(_curves.RangeSquared);
+        TLanes* links = _curves.Links;
+        Partner* near = _curves.Partners;
+        byte* places = (byte*)_lists.Places;
+        Triple<TLanes> targets = _lists.Places[register];
+        nuint count = 0;
+        foreach (ref readonly Partner partner in listed)
         {
-            TLanes squared = targets.From(sources[near[index]]).Squared(softening);
-            link->Squared = squared;
-            link->Inverse = TLanes.InverseSqrt(squared);
-            link->PerLength = default;
-            found = SourceLists<TLanes>.AddIfAnyWithin(squared, reach, index, reached, found);
+            TLanes squared = targets.From(places + partner.Place).Squared(default);
+            links[count] = squared;
+            near[count] = partner;
+            count += (TLanes.LanesWhereLess(squared, range) + ushort.MaxValue) >> 16;
         }
-        return found;
+        return (int)count;
     }
 
     [MethodImpl(Jit.Kernel)]
-    private void AddPairs(IonBlock<TLanes>* block, Body* sources, int count, TLanes reach)
+    private void Apply(int register, int count, Triple<TLanes>* forces)
     {
-        TLanes species = block->Species,
-            itself = TLanes.Of(2 * Softening);
-        TPair pairKernel = pair;
-        int* near = _near;
-        Link* links = _links;
-        foreach (int index in new ReadOnlySpan<int>(_reached, count))
-        {
-            Link* link = links + index;
-            TLanes squared = link->Squared,
-                inverse = link->Inverse,
-                energy = default,
-                push = pairKernel.Virial<TLookup>(rows[sources[near[index]].Species], species, squared, inverse, ref energy);
-            link->PerLength = TLanes.WhereLess(itself, squared, TLanes.WhereLess(squared, reach, push * (inverse * inverse)));
-        }
-    }
-
-    [MethodImpl(Jit.Kernel)]
-    private void AddCharges(IonBlock<TLanes>* block, Body* sources, int count, in RoughSplit.Field<TLanes> split)
-    {
-        RoughSplit.Field<TLanes> screening = split;
-        TLanes charges = block->Charge;
-        int* near = _near;
-        Link* link = _links;
-        for (int index = 0; index < count; index++, link++)
-        {
-            TLanes squared = link->Squared,
-                inverse = link->Inverse,
-                field = TLanes.Fma(inverse * inverse, inverse, screening.At(squared)),
-                product = TLanes.WhereLess(squared, screening.RangeSquared, charges * TLanes.OfSingle(sources[near[index]].Charge));
-            link->PerLength = TLanes.Fma(product, field, link->PerLength);
-        }
-    }
-
-    [MethodImpl(Jit.Kernel)]
-    private void Apply(IonBlock<TLanes>* block, Body* sources, int* owners, int count, Triple<TLanes>* forces)
-    {
-        Triple<TLanes> targets = new(block->X, block->Y, block->Z),
-            sum = default;
+        Triple<TLanes> targets = _lists.Places[register],
+            sum = *forces;
         Triple<TLanes>* reactions = _reactions;
-        Link* link = _links;
-        foreach (int index in new ReadOnlySpan<int>(_near, count))
+        TLanes* link = _curves.Links;
+        byte* places = (byte*)_lists.Places;
+        for (Partner* partner = _curves.Partners, end = partner + count; partner < end; partner++, link++)
         {
-            Triple<TLanes> apart = targets.From(sources[index]);
-            TLanes perLength = link++->PerLength;
+            Triple<TLanes> apart = targets.From(places + partner->Place);
+            TLanes perLength = *link;
             sum.Add(perLength, apart);
-            reactions[owners[index]].Add(perLength, apart);
+            reactions[partner->Ion].Add(perLength, apart);
         }
         *forces = sum;
-    }
-
-    /// <summary>A source's distances from a register of targets, and its forces on them over those distances.</summary>
-    private struct Link
-    {
-        public TLanes Squared,
-            Inverse,
-            PerLength;
     }
 }

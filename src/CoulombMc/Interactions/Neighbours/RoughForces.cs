@@ -18,11 +18,8 @@ internal readonly record struct RoughRanges(double Pairs, double Screening)
 {
     public double Longest => Math.Max(Pairs, Screening);
 
-    /// <summary>How far a target may go before its sources are listed again. That is dearer if they all move.</summary>
-    public double Slack => (HeldSourcesMove ? 0.18 : 0.1) * Longest;
-
-    /// <summary>By up to the slack. They must be released before any of them, or any target, has gone farther.</summary>
-    public bool HeldSourcesMove { get; init; }
+    /// <summary>How far a target may go before its sources are listed again.</summary>
+    public double Slack => 0.1 * Longest;
 }
 
 /// <summary>
@@ -37,6 +34,9 @@ internal abstract class RoughForces
     /// <summary>What completes a screened Coulomb law.</summary>
     public abstract RoughWaves Waves { get; }
 
+    /// <summary>For the ions of a whole box at once.</summary>
+    public abstract MutualLoop Mutual { get; }
+
     /// <summary>It is quickest if those that follow each other are close.</summary>
     public abstract void Place(ReadOnlySpan<Body> targets);
 
@@ -46,14 +46,9 @@ internal abstract class RoughForces
     /// <param name="forces">For each target, in eV/Å.</param>
     public abstract void Sum(ReadOnlySpan<Body> sources, int held, RoughRanges ranges, Span<Vec3> forces);
 
-    /// <summary>The same for screened sources that are all held, and mostly images of the targets. It takes each pair once.</summary>
-    /// <param name="sources">In the order of their owners.</param>
-    /// <param name="owners">For each source, the number of its target, or that after the last if it is none.</param>
-    /// <param name="ranges">Of the forces.</param>
-    /// <param name="forces">For each target, in eV/Å.</param>
-    public abstract void SumMutual(ReadOnlySpan<Body> sources, ReadOnlySpan<int> owners, RoughRanges ranges, Span<Vec3> forces);
-
-    public abstract void Release();
+    /// <summary>Ends what was held. Until the next call, the targets of <see cref="Sum"/> must keep their species.</summary>
+    /// <param name="curves">Screened forces follow them meanwhile. Null for the pair potentials and charges, which take longer.</param>
+    public abstract void Release(PairCurves? curves);
 
     /// <summary>Of all targets with these sources, in eV.</summary>
     public abstract double Energy(ReadOnlySpan<Body> sources, RoughRanges ranges);

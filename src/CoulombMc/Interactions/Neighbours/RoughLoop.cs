@@ -11,13 +11,17 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
 
     private readonly Arena _arena = arena.Section();
     private readonly SourceLists<TLanes> _lists = new();
-    private readonly MutualLoop<TLanes, TPair, TLookup> _mutual = new(rows, pair, arena.Section());
+    private readonly CurveLoop<TLanes> _curveLoop = new(arena);
+    private PairCurves? _curves;
+    private bool _curvesAreLaid;
     private IonBlock<TLanes>* _blocks;
     private int _capacity,
         _count;
     private int[] _reached = [];
 
     public override RoughWaves Waves { get; } = new RoughWaves<TLanes>(arena.Section());
+
+    public override MutualLoop Mutual { get; } = new MutualLoop<TLanes>(arena.Section());
 
     [MethodImpl(Jit.Kernel)]
     public override void Place(ReadOnlySpan<Body> targets)
@@ -41,6 +45,10 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
             LaneMath.Write(&block->Charge, lane, target.Charge);
             LaneMath.WriteIndex(&block->Species, lane, target.Species);
         }
+        if (_curves is null || _curvesAreLaid)
+            return;
+        _curveLoop.Begin(_curves, Array.ConvertAll(targets.ToArray(), target => target.Species));
+        _curvesAreLaid = true;
     }
 
     [MethodImpl(Jit.Kernel)]
@@ -52,19 +60,24 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
         {
             IonBlock<TLanes>* block = _blocks + first / TLanes.Count;
             Triple<TLanes> sum = default;
-            int reached = ranges.Screening > 0
-                ? SumScreened(block, sources, _lists.Near(block, first, sources, ..held, ranges), screening, reach, &sum)
-                : SumBare(block, sources, reach, &sum);
-            AddPairs(block, sources, reached, reach, &sum);
+            ReadOnlySpan<int> listed = ranges.Screening > 0 ? _lists.Near(block, first, sources, held, ranges) : [];
+            if (_curves is not null)
+                SumCurves(first / TLanes.Count, sources, listed, &sum);
+            else if (ranges.Screening > 0)
+                AddPairs(block, sources, SumScreened(block, sources, listed, screening, reach, &sum), reach, &sum);
+            else
+                AddPairs(block, sources, SumBare(block, sources, reach, &sum), reach, &sum);
             for (int lane = 0; lane < TLanes.Count && first + lane < _count; lane++)
                 forces[first + lane] = Triple<TLanes>.Read(&sum, lane);
         }
     }
 
-    public override void SumMutual(ReadOnlySpan<Body> sources, ReadOnlySpan<int> owners, RoughRanges ranges, Span<Vec3> forces) =>
-        _mutual.Sum(_blocks, _lists, Begin(sources, ranges), sources, owners, ranges, forces[.._count]);
-
-    public override void Release() => _lists.Release();
+    public override void Release(PairCurves? curves)
+    {
+        _lists.Release();
+        _curves = curves;
+        _curvesAreLaid = false;
+    }
 
     [MethodImpl(Jit.Kernel)]
     public override double Energy(ReadOnlySpan<Body> sources, RoughRanges ranges)
@@ -78,7 +91,7 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
         {
             IonBlock<TLanes>* block = _blocks + first / TLanes.Count;
             TLanes energies = default;
-            foreach (int index in _lists.Near(block, first, sources, ..0, listed))
+            foreach (int index in _lists.Near(block, first, sources, held: 0, listed))
             {
                 ref readonly Body source = ref sources[index];
                 TLanes squared = new Triple<TLanes>(block->X, block->Y, block->Z).From(source).Squared(default),
@@ -108,6 +121,30 @@ internal sealed unsafe class RoughLoop<TLanes, TPair, TLookup>(ParameterRows<TLa
         if (_reached.Length <= sources.Length)
             _reached = new int[2 * sources.Length + 1];
         return TLanes.Of(Math.Min(ranges.Pairs * ranges.Pairs, rows.CutoffSquared));
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    private void SumCurves(int register, ReadOnlySpan<Body> sources, ReadOnlySpan<int> listed, Triple<TLanes>* forces)
+    {
+        _curveLoop.Reserve(listed.Length);
+        Partner* partner = _curveLoop.Partners;
+        TLanes* link = _curveLoop.Links;
+        IonBlock<TLanes>* block = _blocks + register;
+        Triple<TLanes> targets = new(block->X, block->Y, block->Z);
+        foreach (int index in listed)
+        {
+            ref readonly Body source = ref sources[index];
+            *link++ = targets.From(source).Squared(default);
+            *partner++ = new Partner(0, 0, (ushort)source.Species);
+        }
+        _curveLoop.Evaluate(register, listed.Length);
+        // Loaded again, or they would live on the stack through both loops.
+        targets = new(block->X, block->Y, block->Z);
+        link = _curveLoop.Links;
+        Triple<TLanes> sum = default;
+        foreach (int index in listed)
+            sum.Add(*link++, targets.From(sources[index]));
+        *forces = sum;
     }
 
     /// <summary>This and the next return the number of sources reached.</summary>

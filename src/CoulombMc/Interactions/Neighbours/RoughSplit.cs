@@ -30,6 +30,12 @@ internal static class RoughSplit
         return TLanes.Fma(sum, u, TLanes.Of(C0 / 2 + C1 / 4 + C2 / 6 + C3 / 8 + C4 / 10 + C5 / 12));
     }
 
+    /// <summary>Between unit charges, less that of the screening charge.</summary>
+    public static double NearForce(double distance, double range) =>
+        distance < range
+            ? 1 / (distance * distance) + distance * OneLane.Sum(new Field<OneLane>(range).At(OneLane.Of(distance * distance)))
+            : 0;
+
     /// <summary>Its transform at x = k × range, from the power series of sin x/x.</summary>
     public static double Transform(double xSquared)
     {

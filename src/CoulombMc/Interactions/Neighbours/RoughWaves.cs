@@ -17,6 +17,9 @@ internal abstract class RoughWaves
 
     /// <summary>Adds the slopes of that energy, times a factor, to the forces on these charges.</summary>
     public abstract void AddForces(ReadOnlySpan<Body> charges, double factor, Span<Vec3> forces);
+
+    /// <summary>The same for charges in columns, whose spare lanes are uncharged.</summary>
+    public abstract void AddForces(Columns places, ReadOnlySpan<float> charges, double factor, Columns forces);
 }
 
 /// <summary>
@@ -49,11 +52,13 @@ internal sealed unsafe class RoughWaves<TLanes>(Arena arena) : RoughWaves
     {
         if (_still.Count > 0)
         {
-            SumMoments(CollectionsMarshal.AsSpan(_still));
+            Place(CollectionsMarshal.AsSpan(_still));
+            SumMoments();
             _waves.HoldMoments();
             _still.Clear();
         }
-        SumMoments(charges);
+        Place(charges);
+        SumMoments();
         return _waves.Solve();
     }
 
@@ -61,32 +66,52 @@ internal sealed unsafe class RoughWaves<TLanes>(Arena arena) : RoughWaves
     public override void AddForces(ReadOnlySpan<Body> charges, double factor, Span<Vec3> forces)
     {
         Energy(charges);
-        Box cell = _waves.Cell;
         for (int first = 0; first < charges.Length; first += TLanes.Count)
         {
-            Triple<TLanes> slopes = default;
-            SumSlopes(_phases + first / TLanes.Count, &slopes);
+            Triple<TLanes> sum = default;
+            AddForces(first / TLanes.Count, factor, &sum);
             for (int lane = 0; lane < TLanes.Count && first + lane < charges.Length; lane++)
-            {
-                Vec3 slope = -2 * Math.PI * factor * charges[first + lane].Charge * Triple<TLanes>.Read(&slopes, lane);
-                forces[first + lane] += slope.X * cell.Reciprocal(0) + slope.Y * cell.Reciprocal(1) + slope.Z * cell.Reciprocal(2);
-            }
+                forces[first + lane] += Triple<TLanes>.Read(&sum, lane);
         }
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    public override void AddForces(Columns places, ReadOnlySpan<float> charges, double factor, Columns forces)
+    {
+        Reserve(places.Count);
+        for (int register = 0; register < _registers; register++)
+        {
+            var place = Triple<TLanes>.Load(places, register * TLanes.Count);
+            _charges[register] = LaneMath.Load<TLanes>(charges, register * TLanes.Count);
+            WritePhases(&place, register);
+        }
+        SumMoments();
+        _waves.Solve();
+        for (int register = 0; register < _registers; register++)
+        {
+            var sum = Triple<TLanes>.Load(forces, register * TLanes.Count);
+            AddForces(register, factor, &sum);
+            sum.Store(forces, register * TLanes.Count);
+        }
+    }
+
+    private void Reserve(int charges)
+    {
+        _registers = LaneMath.Registers<TLanes>(charges);
+        _orders = _waves.HighestOrder + 1;
+        if ((long)_registers * _orders <= _capacity)
+            return;
+        arena.Free();
+        _capacity = 2L * _registers * _orders;
+        _phases = arena.Allocate<Phase>(3 * _capacity);
+        _charges = arena.Allocate<TLanes>(_capacity);
+        _products = arena.Allocate<Four>(_capacity);
     }
 
     [MethodImpl(Jit.Kernel)]
     private void Place(ReadOnlySpan<Body> charges)
     {
-        _registers = LaneMath.Registers<TLanes>(charges.Length);
-        _orders = _waves.HighestOrder + 1;
-        if ((long)_registers * _orders > _capacity)
-        {
-            arena.Free();
-            _capacity = 2L * _registers * _orders;
-            _phases = arena.Allocate<Phase>(3 * _capacity);
-            _charges = arena.Allocate<TLanes>(_capacity);
-            _products = arena.Allocate<Four>(_capacity);
-        }
+        Reserve(charges.Length);
         for (int register = 0; register < _registers; register++)
         {
             Triple<TLanes> places = default;
@@ -98,50 +123,62 @@ internal sealed unsafe class RoughWaves<TLanes>(Arena arena) : RoughWaves
                 LaneMath.Write(&places.Z, lane, charges[index].Z);
                 LaneMath.Write(_charges + register, lane, charges[index].Charge);
             }
-            for (int edge = 0; edge < 3; edge++)
-                WritePhases(&places, _waves.Cell.Reciprocal(edge), _phases + edge * _orders * _registers + register);
+            WritePhases(&places, register);
         }
     }
 
     [MethodImpl(Jit.Kernel)]
-    private void WritePhases(Triple<TLanes>* places, Vec3 reciprocal, Phase* phase)
+    private void WritePhases(Triple<TLanes>* places, int register)
     {
-        TLanes turns =
-            places->X * TLanes.Of(reciprocal.X) + places->Y * TLanes.Of(reciprocal.Y) + places->Z * TLanes.Of(reciprocal.Z);
-        LaneMath.SinCosOfTurns(turns, out TLanes firstSine, out TLanes firstCosine);
-        TLanes cosine = TLanes.Of(1),
-            sine = default;
-        for (int order = 0; order < _orders; order++, phase += _registers)
+        for (int edge = 0; edge < 3; edge++)
         {
-            phase->Cosine = cosine;
-            phase->Sine = sine;
-            phase->CosineSlope = TLanes.Of(-order) * sine;
-            phase->SineSlope = TLanes.Of(order) * cosine;
-            (cosine, sine) = (cosine * firstCosine - sine * firstSine, TLanes.Fma(sine, firstCosine, cosine * firstSine));
+            var reciprocal = Triple<TLanes>.Of(_waves.Cell.Reciprocal(edge));
+            TLanes turns = places->X * reciprocal.X + places->Y * reciprocal.Y + places->Z * reciprocal.Z;
+            LaneMath.SinCosOfTurns(turns, out TLanes firstSine, out TLanes firstCosine);
+            TLanes cosine = TLanes.Of(1),
+                sine = default;
+            Phase* phase = _phases + edge * _orders * _registers + register;
+            for (int order = 0; order < _orders; order++, phase += _registers)
+            {
+                phase->Cosine = cosine;
+                phase->Sine = sine;
+                (cosine, sine) = (cosine * firstCosine - sine * firstSine, TLanes.Fma(sine, firstCosine, cosine * firstSine));
+            }
         }
     }
 
     [MethodImpl(Jit.Kernel)]
-    private void SumMoments(ReadOnlySpan<Body> charges)
+    private void AddForces(int register, double factor, Triple<TLanes>* forces)
     {
-        Place(charges);
+        Triple<TLanes> slopes = default;
+        SumSlopes(_phases + register, &slopes);
+        TLanes scale = TLanes.Of(-2 * Math.PI * factor) * _charges[register];
+        for (int edge = 0; edge < 3; edge++)
+            forces->Add(scale * ((TLanes*)&slopes)[edge], Triple<TLanes>.Of(_waves.Cell.Reciprocal(edge)));
+    }
+
+    [MethodImpl(Jit.Kernel)]
+    private void SumMoments()
+    {
         Span<float> moments = _waves.Moments;
         foreach (WaveSet.Row row in _waves.Rows)
         {
             Phase* x = _phases + row.First * _registers,
                 y = _phases + (_orders + row.Second) * _registers;
-            for (int register = 0; register < _registers; register++)
+            Four ofOrderZero = default;
+            for (Four* product = _products, end = product + _registers; product < end; product++, x++, y++)
             {
-                TLanes cosine = _charges[register] * x[register].Cosine,
-                    sine = _charges[register] * x[register].Sine;
-                Four* product = _products + register;
-                product->CosCos = cosine * y[register].Cosine;
-                product->CosSin = cosine * y[register].Sine;
-                product->SinCos = sine * y[register].Cosine;
-                product->SinSin = sine * y[register].Sine;
+                TLanes charge = _charges[product - _products],
+                    cosine = charge * x->Cosine,
+                    sine = charge * x->Sine;
+                Four four = new(cosine * y->Cosine, cosine * y->Sine, sine * y->Cosine, sine * y->Sine);
+                *product = four;
+                ofOrderZero.Add(TLanes.Of(1), four);
             }
-            for (int third = 0; third < row.Thirds; third++, moments = moments[WaveSet.Products..])
-                SumAlongThird(_phases + (2 * _orders + third) * _registers, moments);
+            ofOrderZero.WriteSums(moments);
+            for (int third = 1; third < row.Thirds; third++)
+                SumAlongThird(_phases + (2 * _orders + third) * _registers, moments[(third * WaveSet.Products)..]);
+            moments = moments[(row.Thirds * WaveSet.Products)..];
         }
     }
 
@@ -164,44 +201,68 @@ internal sealed unsafe class RoughWaves<TLanes>(Arena arena) : RoughWaves
     [MethodImpl(Jit.Kernel)]
     private void SumSlopes(Phase* phases, Triple<TLanes>* slopes)
     {
+        nint stride = _registers;
+        Phase* alongZ = stackalloc Phase[2 * _orders];
+        for (int order = 1; order < _orders; order++)
+        {
+            Phase phase = phases[(2 * _orders + order) * stride];
+            alongZ[2 * order] = phase;
+            alongZ[2 * order + 1] = new Phase(TLanes.Of(-order) * phase.Sine, TLanes.Of(order) * phase.Cosine);
+        }
         fixed (float* first = _waves.Amplitudes)
         {
             float* amplitudes = first;
-            nint stride = _registers;
-            foreach (WaveSet.Row row in _waves.Rows)
+            foreach (ref readonly WaveSet.Row row in _waves.Rows)
             {
-                Four values = default,
+                Four values = Four.Of(amplitudes),
                     alongThird = default;
-                Phase* z = phases + 2 * _orders * stride;
-                for (int third = 0; third < row.Thirds; third++, z += stride, amplitudes += WaveSet.Products)
+                amplitudes += WaveSet.Products;
+                for (Phase* z = alongZ + 2, end = alongZ + 2 * row.Thirds; z < end; z += 2, amplitudes += WaveSet.Products)
                 {
-                    Four.AddBoth(amplitudes, z->Cosine, z->CosineSlope, ref values, ref alongThird);
-                    Four.AddBoth(amplitudes + 4, z->Sine, z->SineSlope, ref values, ref alongThird);
+                    Four.AddBoth(amplitudes, z[0].Cosine, z[1].Cosine, ref values, ref alongThird);
+                    Four.AddBoth(amplitudes + 4, z[0].Sine, z[1].Sine, ref values, ref alongThird);
                 }
-                Phase* x = phases + row.First * stride,
-                    y = phases + (_orders + row.Second) * stride;
-                slopes->X += values.At(x->CosineSlope, x->SineSlope, y->Cosine, y->Sine);
-                slopes->Y += values.At(x->Cosine, x->Sine, y->CosineSlope, y->SineSlope);
-                slopes->Z += alongThird.At(x->Cosine, x->Sine, y->Cosine, y->Sine);
+                Phase x = phases[row.First * stride],
+                    y = phases[(_orders + row.Second) * stride];
+                slopes->Z += alongThird.AlongSecond(y).Dot(x);
+                slopes->X = TLanes.Fma(TLanes.OfSingle(row.FirstAsSingle), values.AlongSecond(y).Slope(x), slopes->X);
+                slopes->Y = TLanes.Fma(TLanes.OfSingle(row.SecondAsSingle), values.AlongFirst(x).Slope(y), slopes->Y);
             }
         }
     }
 
-    private struct Phase
+    /// <summary>A cosine and a sine, or the amplitudes of both.</summary>
+    [method: MethodImpl(Jit.Inline)]
+    private struct Phase(TLanes cosine, TLanes sine)
     {
-        public TLanes Cosine,
-            Sine,
-            CosineSlope,
-            SineSlope;
+        public TLanes Cosine = cosine,
+            Sine = sine;
+
+        [MethodImpl(Jit.Inline)]
+        public readonly TLanes Dot(Phase at) => TLanes.Fma(Cosine, at.Cosine, Sine * at.Sine);
+
+        /// <summary>Of <see cref="Dot"/>, against the angle.</summary>
+        [MethodImpl(Jit.Inline)]
+        public readonly TLanes Slope(Phase at) => Sine * at.Cosine - Cosine * at.Sine;
     }
 
     /// <summary>One number for each product along the first two edges.</summary>
-    private struct Four
+    [method: MethodImpl(Jit.Inline)]
+    private struct Four(TLanes cosCos, TLanes cosSin, TLanes sinCos, TLanes sinSin)
     {
-        public TLanes CosCos,
-            CosSin,
-            SinCos,
-            SinSin;
+        public TLanes CosCos = cosCos,
+            CosSin = cosSin,
+            SinCos = sinCos,
+            SinSin = sinSin;
+
+        [MethodImpl(Jit.Inline)]
+        public static Four Of(float* amplitudes) =>
+            new(
+                TLanes.OfSingle(amplitudes[0]),
+                TLanes.OfSingle(amplitudes[1]),
+                TLanes.OfSingle(amplitudes[2]),
+                TLanes.OfSingle(amplitudes[3])
+            );
 
         [MethodImpl(Jit.Inline)]
         public static void AddBoth(float* amplitudes, TLanes value, TLanes slope, ref Four values, ref Four slopes)
@@ -222,8 +283,12 @@ internal sealed unsafe class RoughWaves<TLanes>(Arena arena) : RoughWaves
         }
 
         [MethodImpl(Jit.Inline)]
-        public readonly TLanes At(TLanes cosX, TLanes sinX, TLanes cosY, TLanes sinY) =>
-            TLanes.Fma(cosX, TLanes.Fma(cosY, CosCos, sinY * CosSin), sinX * TLanes.Fma(cosY, SinCos, sinY * SinSin));
+        public readonly Phase AlongFirst(Phase x) =>
+            new(TLanes.Fma(x.Cosine, CosCos, x.Sine * SinCos), TLanes.Fma(x.Cosine, CosSin, x.Sine * SinSin));
+
+        [MethodImpl(Jit.Inline)]
+        public readonly Phase AlongSecond(Phase y) =>
+            new(TLanes.Fma(y.Cosine, CosCos, y.Sine * CosSin), TLanes.Fma(y.Cosine, SinCos, y.Sine * SinSin));
 
         [MethodImpl(Jit.Inline)]
         public readonly void WriteSums(Span<float> sums)

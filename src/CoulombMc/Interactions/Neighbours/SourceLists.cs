@@ -24,25 +24,23 @@ internal sealed unsafe class SourceLists<TLanes>
     /// <param name="targets">One register.</param>
     /// <param name="first">The number of its first target.</param>
     /// <param name="sources">All.</param>
-    /// <param name="held">Those before these are left out, and those after them are listed afresh.</param>
+    /// <param name="held">So many at the front stand still; the rest are listed afresh.</param>
     /// <param name="ranges">Of the forces.</param>
     [MethodImpl(Jit.Kernel)]
-    public ReadOnlySpan<int> Near(IonBlock<TLanes>* targets, int first, ReadOnlySpan<Body> sources, Range held, RoughRanges ranges)
+    public ReadOnlySpan<int> Near(IonBlock<TLanes>* targets, int first, ReadOnlySpan<Body> sources, int held, RoughRanges ranges)
     {
         while (_byRegister.Count * TLanes.Count <= first)
             _byRegister.Add(new Kept());
-        int end = held.End.GetOffset(sources.Length);
-        Kept kept = end > 0 ? _byRegister[first / TLanes.Count] : _passing;
+        Kept kept = held > 0 ? _byRegister[first / TLanes.Count] : _passing;
         if (kept.List.Length <= sources.Length)
             Array.Resize(ref kept.List, 2 * sources.Length + 1);
         TLanes moved = LaneMath.LengthSquared(targets->X - kept.X, targets->Y - kept.Y, targets->Z - kept.Z);
-        if (kept.Held < 0 || (!ranges.HeldSourcesMove && TLanes.LanesWhereLess(TLanes.Of(ranges.Slack * ranges.Slack), moved) != 0))
+        if (kept.Held < 0 || TLanes.LanesWhereLess(TLanes.Of(ranges.Slack * ranges.Slack), moved) != 0)
         {
             (kept.X, kept.Y, kept.Z) = (targets->X, targets->Y, targets->Z);
-            double range = ranges.Longest + (ranges.HeldSourcesMove ? 2 : 1) * ranges.Slack;
-            kept.Held = Add(targets, sources[..end], held.Start.Value, range, kept.List, 0);
+            kept.Held = Add(targets, sources[..held], 0, ranges.Longest + ranges.Slack, kept.List, 0);
         }
-        return kept.List.AsSpan(0, Add(targets, sources, end, ranges.Longest, kept.List, kept.Held));
+        return kept.List.AsSpan(0, Add(targets, sources, held, ranges.Longest, kept.List, kept.Held));
     }
 
     [MethodImpl(Jit.Kernel)]

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace CoulombMc.Interactions.Neighbours;
 
@@ -12,8 +13,8 @@ internal sealed class WaveSet
 
     private readonly List<Row> _rows = [];
 
-    /// <summary>Four for each family, by the signs of the second and third order: energy over squared structure factor.</summary>
-    private readonly List<double> _weights = [];
+    /// <summary>For each family and <see cref="Couplings">coupling</see>, what each amplitude takes from its coupled moment.</summary>
+    private readonly List<float> _weights = [];
     private (Box? Cell, double Range) _listedFor;
     private float[] _held = [];
 
@@ -29,6 +30,9 @@ internal sealed class WaveSet
     /// <summary>The potential is the sum of these times their products.</summary>
     public float[] Amplitudes { get; private set; } = [];
 
+    /// <summary>Products whose indices differ by these bits belong to the same part, real or imaginary, of a wave.</summary>
+    private static int[] Couplings { get; } = [0, 3, 5, 6];
+
     /// <summary>Drops the moments that were held.</summary>
     public void Begin(Box cell, double range)
     {
@@ -43,7 +47,7 @@ internal sealed class WaveSet
         for (int first = 0; first <= most.X; first++)
             for (int second = 0; second <= most.Y; second++)
                 AddRow(first, second, most.Z);
-        int count = _weights.Count / 4 * Products;
+        int count = _weights.Count / Couplings.Length;
         (_held, Moments, Amplitudes) = (new float[count], new float[count], new float[count]);
     }
 
@@ -58,35 +62,21 @@ internal sealed class WaveSet
     [MethodImpl(Jit.Kernel)]
     public double Solve()
     {
-        ReadOnlySpan<double> weights = CollectionsMarshal.AsSpan(_weights);
-        Span<double> sums = stackalloc double[Products];
+        ReadOnlySpan<Vector256<float>> weights = MemoryMarshal.Cast<float, Vector256<float>>(CollectionsMarshal.AsSpan(_weights));
+        Vector256<int> products = Vector256<int>.Indices;
         double energy = 0;
-        for (int family = 0; family < weights.Length / 4; family++)
+        for (int first = 0; first < Moments.Length; first += Products, weights = weights[4..])
         {
-            Span<float> amplitudes = Amplitudes.AsSpan(family * Products, Products);
-            for (int product = 0; product < Products; product++)
-                sums[product] = Moments[family * Products + product] + _held[family * Products + product];
-            amplitudes.Clear();
-            for (int signs = 0; signs < 4; signs++)
-            {
-                double second = 1 - 2 * (signs & 1),
-                    third = 1 - (signs & 2),
-                    weight = weights[4 * family + signs],
-                    real = sums[0] - second * sums[3] - third * (sums[6] + second * sums[5]),
-                    imaginary = sums[2] + second * sums[1] + third * (sums[4] - second * sums[7]);
-                energy += weight * (real * real + imaginary * imaginary);
-                (real, imaginary) = (2 * weight * real, 2 * weight * imaginary);
-                amplitudes[0] += (float)real;
-                amplitudes[3] -= (float)(second * real);
-                amplitudes[6] -= (float)(third * real);
-                amplitudes[5] -= (float)(second * third * real);
-                amplitudes[2] += (float)imaginary;
-                amplitudes[1] += (float)(second * imaginary);
-                amplitudes[4] += (float)(third * imaginary);
-                amplitudes[7] -= (float)(second * third * imaginary);
-            }
+            Vector256<float> sums = Vector256.Create(Moments, first) + Vector256.Create(_held, first),
+                amplitudes =
+                    weights[0] * sums
+                    + weights[1] * Vector256.Shuffle(sums, products ^ Vector256.Create(3))
+                    + weights[2] * Vector256.Shuffle(sums, products ^ Vector256.Create(5))
+                    + weights[3] * Vector256.Shuffle(sums, products ^ Vector256.Create(6));
+            amplitudes.CopyTo(Amplitudes, first);
+            energy += Vector256.Dot(amplitudes, sums);
         }
-        return energy;
+        return energy / 2;
     }
 
     private void AddRow(int first, int second, int mostThird)
@@ -95,10 +85,19 @@ internal sealed class WaveSet
         int thirds = Array.FindLastIndex(families, weights => weights.Any(weight => weight != 0)) + 1;
         if (thirds > 0)
             _rows.Add(new Row(first, second, thirds));
-        _weights.AddRange(families.Take(thirds).SelectMany(weights => weights));
+        _weights.AddRange(
+            from weights in families.Take(thirds)
+            from bits in Couplings
+            from product in Enumerable.Range(0, Products)
+            select (float)weights.Select((weight, wave) => 2 * weight * Sign(product, wave) * Sign(product ^ bits, wave)).Sum()
+        );
     }
 
-    /// <summary>An order of zero has one sign, so its waves are met twice.</summary>
+    /// <summary>Of a product in a wave, whose number has the bit 1 for a negative second order, and 2 for a negative third.</summary>
+    private static int Sign(int product, int wave) =>
+        (int.PopCount(product) / 2 + (product & wave & 1) + (product >> 2 & wave >> 1)) % 2 == 0 ? 1 : -1;
+
+    /// <summary>By wave: energy over squared structure factor. An order of zero has one sign, so its waves are met twice.</summary>
     private double[] WeightsOf(int first, int second, int third)
     {
         double share = (first == 0 ? 0.5 : 1) * (second == 0 ? 0.5 : 1) * (third == 0 ? 0.5 : 1);
@@ -115,5 +114,9 @@ internal sealed class WaveSet
     }
 
     /// <summary>The families with these first two orders, and with so many third ones from 0 on.</summary>
-    public readonly record struct Row(int First, int Second, int Thirds);
+    public readonly record struct Row(int First, int Second, int Thirds)
+    {
+        public readonly float FirstAsSingle = First,
+            SecondAsSingle = Second;
+    }
 }

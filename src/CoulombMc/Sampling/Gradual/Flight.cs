@@ -1,5 +1,5 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
-using CoulombMc.Interactions.Neighbours;
 
 namespace CoulombMc.Sampling.Gradual;
 
@@ -9,60 +9,54 @@ namespace CoulombMc.Sampling.Gradual;
 /// </summary>
 /// <param name="ions">The chain's, which are only read.</param>
 /// <param name="roams">Whether an ion may be displaced.</param>
-internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
+/// <param name="curves">Of the near forces.</param>
+internal sealed class Flight(Configuration ions, Func<Ion, bool> roams, CurveFitter curves)
 {
     /// <summary>
     /// The step grows over this share of a flight, and shrinks at the end. Verlet's error in the energy then nearly vanishes with it.
     /// </summary>
-    private const double Ramp = 0.12;
-
-    /// <summary>In cells. Ions are wrapped only beyond this, so that one on a face stays with its register.</summary>
-    private const double FarthestPlace = 0.7;
-
-    private readonly List<Image> _images = [];
-    private readonly List<int> _owners = [];
-    private readonly List<Body> _sources = [];
+    private const double Ramp = 0.25;
 
     /// <summary>The mobile ions come first.</summary>
-    private Traveller[] _all = [];
-    private Body[] _targets = [],
-        _charges = [];
-    private Vec3[] _forces = [];
+    private int[] _ids = [];
+    private int _mobile;
+
+    /// <summary>Places are Cartesian. Momenta and steps are as for a <see cref="Mover"/>.</summary>
+    private Columns _starts = new(0),
+        _places = new(0),
+        _momenta = new(0);
+    private float[] _steps = [],
+        _rootsOfMass = [];
 
     public Change Outcome { get; } = new();
 
     /// <summary>In Å.</summary>
-    public IEnumerable<(int Id, Vec3 Shift)> Shifts => _all.Take(_targets.Length).Select(one => (one.Id, one.Place - one.Start));
-
-    private Span<Traveller> Mobile => _all.AsSpan(0, _targets.Length);
+    public IEnumerable<(int Id, Vec3 Shift)> Shifts => _ids.Take(_mobile).Select((id, ion) => (id, _places[ion] - _starts[ion]));
 
     /// <summary>The logarithm of the factor that the momenta bring to the acceptance.</summary>
-    [MethodImpl(Jit.Kernel)]
     public double Run(Metropolis metropolis, Scales scales, Lift lift)
     {
-        var law = RoughLaw.Begin(metropolis.Hamiltonian.Solver, ions.Box, scales);
-        law = law with { Ranges = law.Ranges with { HeldSourcesMove = true } };
-        Gather(law, metropolis.Hamiltonian.Field.IsInert, scales);
+        Gather(metropolis, scales);
         Outcome.Clear();
-        if (Mobile.IsEmpty)
+        if (_mobile == 0)
             return double.NegativeInfinity;
-        foreach (ref Traveller one in Mobile)
-            one.Momentum = metropolis.Random.NormalVector();
-        HoldCentreOfMass();
+        var law = RoughLaw.Begin(metropolis.Hamiltonian.Solver, ions.Box, scales);
+        int[] species = [.. _ids.Select(id => ions[id].Species)];
+        float[] charges = Column(ion => ion < _ids.Length ? ions[_ids[ion]].Charge : 0);
+        law.Forces.Mutual.Begin(ions.Box.Reduced, curves.For(law, metropolis, scales), species, _mobile);
+        LiftField? lifted = lift.Height > 0 && metropolis.Vacancies is { } lattice ? new(lattice, ions.Box, species[.._mobile]) : null;
+
+        var forces = new Columns(_ids.Length);
+        Advance(forces, kick: 0, pace: 0);
         double before = KineticEnergy();
         for (int done = 0; done <= lift.Steps; done++)
         {
             Interruption.Poll();
-            SumForces(law);
-            if (lift.Height > 0 && metropolis.Vacancies is { } lattice)
-                AddLift(lattice, metropolis.ThermalEnergy * lift.HeightAfter(done));
-            double pace = Pace(done + 1, lift),
-                kick = metropolis.Beta * (Pace(done, lift) + pace) / 2;
-            for (int index = 0; index < _targets.Length; index++)
-                _all[index].Momentum += Kick.Of(kick * _all[index].Step, _forces[index]);
-            HoldCentreOfMass();
-            foreach (ref Traveller one in Mobile)
-                one.Place += pace * one.Step * one.Momentum;
+            law.Forces.Mutual.Sum(_places, forces);
+            law.Waves?.AddForces(_places, charges, law.CoulombFactor, forces);
+            lifted?.AddForces(_places, metropolis.ThermalEnergy * lift.HeightAfter(done), forces);
+            double pace = Pace(done + 1, lift);
+            Advance(forces, (float)(metropolis.Beta * (Pace(done, lift) + pace) / 2), (float)pace);
         }
         foreach ((int id, Vec3 shift) in Shifts)
             Outcome.Replace(id, ions[id] with { Position = Box.Wrap(ions[id].Position + ions.Box.FractionalVector(shift)) });
@@ -73,146 +67,63 @@ internal sealed class Flight(Configuration ions, Func<Ion, bool> roams)
     private static double Pace(int step, Lift lift) =>
         lift.Stride * double.SinPi(Math.Min(1, Math.Min(step, lift.Steps + 1 - step) / (Ramp * lift.Steps)) / 2);
 
-    /// <param name="lattice">The chain's.</param>
-    /// <param name="height">In eV.</param>
-    [MethodImpl(Jit.Kernel)]
-    private void AddLift(Vacancies lattice, double height)
-    {
-        for (int index = 0; index < _targets.Length; index++)
-        {
-            ref Traveller one = ref _all[index];
-            if (lattice.TryLocate(one.Species, ions.Box.FractionalVector(one.Place), ref one.Site, out Vec3 offset, out double room))
-                _forces[index] += height * Lift.Push(offset, room);
-        }
-    }
+    [MethodImpl(Jit.Inline)]
+    private static Span<Vector<float>> InVectors(Span<float> column) => MemoryMarshal.Cast<float, Vector<float>>(column);
 
-    private void Gather(in RoughLaw law, bool[] isInert, Scales scales)
+    private void Gather(Metropolis metropolis, Scales scales)
     {
+        bool[] isInert = metropolis.Hamiltonian.Field.IsInert;
         ILookup<bool, int> byMobility = Enumerable
             .Range(0, ions.IdLimit)
             .Where(id => ions.Contains(id) && !isInert[ions[id].Species])
             .ToLookup(id => roams(ions[id]));
-        int[] mobile = [.. byMobility[true]];
-        RoughLaw.GroupByPlace(mobile, PlaceOf);
-        _all =
-        [
-            .. from id in mobile.Concat(byMobility[false])
-            select new Traveller(id, ions[id], PlaceOf(id), scales.Step(ions[id].Species)),
-        ];
-        _targets = new Body[mobile.Length];
-        _charges = new Body[mobile.Length];
-        _forces = new Vec3[mobile.Length];
-        foreach (int id in byMobility[false])
-            law.Waves?.AddStill(PlaceOf(id), ions[id].Charge);
-        _images.Clear();
+        _ids = [.. byMobility[true], .. byMobility[false]];
+        _mobile = byMobility[true].Count();
+        RoughLaw.GroupByPlace(_ids.AsSpan(0, _mobile), PlaceOf);
+        _starts = new Columns(_ids.Length);
+        _places = new Columns(_ids.Length);
+        _momenta = new Columns(_ids.Length);
+        // The spare lanes lie with the last ion, so that they bring no partners of their own.
+        for (int ion = 0; ion < Columns.Padded(_ids.Length); ion++)
+            _places[ion] = _starts[ion] = PlaceOf(_ids[Math.Min(ion, _ids.Length - 1)]);
+        for (int ion = 0; ion < _mobile; ion++)
+            _momenta[ion] = metropolis.Random.NormalVector();
+        _steps = Column(ion => ion < _mobile ? scales.Step(ions[_ids[ion]].Species) : 0);
+        _rootsOfMass = Column(ion => ion < _mobile ? 1.0 / _steps[ion] : 0);
 
         Vec3 PlaceOf(int id) => ions.Box.Separation(default, ions[id].Position);
     }
 
-    /// <summary>Else the crystal would drift off its sites. An ion's mass is the inverse square of its step.</summary>
+    private float[] Column(Func<int, double> valueOf) =>
+        [.. Enumerable.Range(0, Columns.Padded(_ids.Length)).Select(ion => (float)valueOf(ion))];
+
+    /// <summary>A kick and a flight. The centre of mass is held, or the crystal would drift off its sites.</summary>
     [MethodImpl(Jit.Kernel)]
-    private void HoldCentreOfMass()
+    private void Advance(Columns forces, float kick, float pace)
     {
-        Vec3 momentum = default;
-        double mass = 0;
-        foreach (ref readonly Traveller one in Mobile)
+        Span<Vector<float>> steps = InVectors(_steps),
+            roots = InVectors(_rootsOfMass);
+        for (int axis = 0; axis < 3; axis++)
         {
-            momentum += one.RootOfMass * one.Momentum;
-            mass += one.RootOfMass * one.RootOfMass;
+            Span<Vector<float>> force = InVectors(forces.Along(axis)),
+                momentum = InVectors(_momenta.Along(axis)),
+                place = InVectors(_places.Along(axis));
+            Vector<float> total = default,
+                mass = default;
+            for (int i = 0; i < steps.Length; i++)
+            {
+                momentum[i] += Kick.Of(kick * steps[i], force[i]);
+                total += roots[i] * momentum[i];
+                mass += roots[i] * roots[i];
+            }
+            float velocity = Vector.Sum(total) / Vector.Sum(mass);
+            for (int i = 0; i < steps.Length; i++)
+            {
+                momentum[i] -= velocity * roots[i];
+                place[i] += pace * steps[i] * momentum[i];
+            }
         }
-        Vec3 velocity = 1 / mass * momentum;
-        foreach (ref Traveller one in Mobile)
-            one.Momentum -= one.RootOfMass * velocity;
     }
 
-    private double KineticEnergy() => _all.Sum(one => one.Momentum.LengthSquared / 2);
-
-    [MethodImpl(Jit.Kernel)]
-    private void SumForces(in RoughLaw law)
-    {
-        bool hasStrayed = _images.Count == 0;
-        double slack = law.Ranges.Slack;
-        foreach (ref readonly Traveller one in Mobile)
-            hasStrayed |= (one.Place - one.Listed).LengthSquared > slack * slack;
-        if (hasStrayed)
-            ListImages(law);
-        for (int index = 0; index < _targets.Length; index++)
-        {
-            ref readonly Traveller one = ref _all[index];
-            _charges[index] = new Body(one.Place, one.Charge, one.Species);
-            _targets[index] = new Body(one.Place, law.CoulombFactor * one.Charge, one.Species);
-        }
-        Span<Body> sources = CollectionsMarshal.AsSpan(_sources);
-        ReadOnlySpan<int> owners = CollectionsMarshal.AsSpan(_owners);
-        ReadOnlySpan<Image> images = CollectionsMarshal.AsSpan(_images);
-        for (int index = 0; index < sources.Length && owners[index] < _targets.Length; index++)
-        {
-            ref readonly Body owner = ref _targets[owners[index]];
-            ref readonly Image image = ref images[index];
-            sources[index] = new Body(owner.X + image.X, owner.Y + image.Y, owner.Z + image.Z, sources[index].Charge, owner.Species);
-        }
-        law.Forces.Place(_targets);
-        law.Forces.SumMutual(sources, owners, law.Ranges, _forces);
-        law.Waves?.AddForces(_charges, law.CoulombFactor, _forces);
-    }
-
-    /// <summary>All that can act on any ion before one has used up the slack.</summary>
-    [MethodImpl(Jit.Kernel)]
-    private void ListImages(in RoughLaw law)
-    {
-        Box cell = ions.Box.Reduced;
-        foreach (ref Traveller one in Mobile)
-        {
-            Vec3 period = cell.CartesianVector((0.5 / FarthestPlace * cell.FractionalVector(one.Place)).Round());
-            one.Place -= period;
-            one.Start -= period;
-        }
-        Vec3[] fractional = [.. _all.Select(one => cell.FractionalVector(one.Place))];
-        Vec3 extent = new Vec3(Farthest(0), Farthest(1), Farthest(2))
-            + ((law.Ranges.Longest + 2 * law.Ranges.Slack) * Vec3.One).Over(cell.Widths);
-        _images.Clear();
-        _owners.Clear();
-        _sources.Clear();
-        for (int index = 0; index < _all.Length; index++)
-        {
-            ref readonly Ion ion = ref ions[_all[index].Id];
-            _all[index].Listed = _all[index].Place;
-            Int3 first = default(Int3) - Int3.Floor(extent + fractional[index]),
-                last = Int3.Floor(extent - fractional[index]);
-            for (int x = first.X; x <= last.X; x++)
-                for (int y = first.Y; y <= last.Y; y++)
-                    for (int z = first.Z; z <= last.Z; z++)
-                    {
-                        Vec3 period = cell.CartesianVector(new Vec3(x, y, z));
-                        _images.Add(new Image((float)period.X, (float)period.Y, (float)period.Z));
-                        _owners.Add(Math.Min(index, _targets.Length));
-                        _sources.Add(new Body(_all[index].Place + period, ion.Charge, ion.Species));
-                    }
-        }
-        law.Forces.Release();
-
-        double Farthest(int axis) => fractional.Max(place => Math.Abs(place[axis]));
-    }
-
-    /// <summary>From its owner, in Å.</summary>
-    private readonly record struct Image(float X, float Y, float Z);
-
-    /// <summary>Places are Cartesian. The step and the momentum are as for a <see cref="Mover"/>.</summary>
-    private struct Traveller(int id, Ion ion, Vec3 start, double step)
-    {
-        public readonly int Id = id,
-            Species = ion.Species;
-        public readonly double Charge = ion.Charge,
-            Step = step,
-            RootOfMass = 1 / step;
-        public Vec3 Start = start,
-            Place = start,
-            Momentum;
-
-        /// <summary>Where it was when the images were listed.</summary>
-        public Vec3 Listed;
-
-        /// <summary>The last that was its nearest.</summary>
-        public int Site = -1;
-    }
+    private double KineticEnergy() => Enumerable.Range(0, _mobile).Sum(ion => _momenta[ion].LengthSquared / 2);
 }

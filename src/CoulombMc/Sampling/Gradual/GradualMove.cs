@@ -35,7 +35,7 @@ internal sealed class GradualMove : IonMove
         int[] roaming = [.. model.RoamingUnits().Intersect(model.RealSpecies())];
         _roams = [.. Enumerable.Range(0, _species.Count).Select(roaming.Contains)];
         _surroundings = settings.AltersComposition ? null : new Surroundings(ions, _species, settings.Traded);
-        _trials = new Trials(instant, ions, Roams, _surroundings);
+        _trials = new Trials(instant, ions, Roams, new CurveFitter(ions, _species), _surroundings);
         bool mayFly = !settings.AltersComposition && settings.Gradual!.IsTuned && ranges.Fixed is null;
         _flyingVacancy = settings.Traded.FirstOrDefault(one => mayFly && _species[one].IsVacancy, -1);
         int features = _surroundings?.Features ?? 0;

@@ -2,18 +2,14 @@ namespace CoulombMc.Sampling.Gradual;
 
 /// <summary>
 /// How far a flight lowers the barriers between sites. It is faded in and out, and only steers: the acceptance holds the true energy.
-/// Equilibration raises it, and with it the flight's length and step, until most flights fail or the vacancies are lively.
+/// Equilibration raises it, and with it the flight's length and step, until half the flights fail or the vacancies are lively.
 /// </summary>
 internal sealed class Lift
 {
     /// <summary>In kT.</summary>
     private const double Highest = 4;
 
-    /// <summary>Of the way from a site to the middle between it and the next. Inside lies the ion's vibration.</summary>
-    private const double Foot = 0.4,
-        Top = 0.95;
-
-    private const double WantedChance = 0.38;
+    private const double WantedChance = 0.48;
 
     /// <summary>Of the vacancies. A flight that moves more of them gains nothing by further hops.</summary>
     private const double MostMoved = 0.75;
@@ -24,24 +20,10 @@ internal sealed class Lift
     public double Height { get; private set; }
 
     /// <summary>A higher lift needs a slower fade. Many more gain little: until their dopants follow, vacancies only rattle.</summary>
-    public int Steps => 300 + (int)(120 * Height);
+    public int Steps => 280 + (int)(70 * Height);
 
     /// <summary>Of a flight's step over a relaxation's. Where Verlet's steps grow unstable, flights fail and it falls again.</summary>
-    public double Stride => 1 + 0.12 * Height;
-
-    /// <summary>In kT/Å, for a height of 1 kT.</summary>
-    /// <param name="offset">From the ion's site.</param>
-    /// <param name="room">Half the distance from that site to the next.</param>
-    [MethodImpl(Jit.Inline)]
-    public static Vec3 Push(Vec3 offset, double room)
-    {
-        if (offset.LengthSquared <= Foot * Foot * room * room || offset.LengthSquared >= Top * Top * room * room)
-            return default;
-        double distance = offset.Length,
-            width = (Top - Foot) * room,
-            climbed = (distance - Foot * room) / width;
-        return 6 * climbed * (1 - climbed) / (width * distance) * offset;
-    }
+    public double Stride => 1 + 0.1 * Height;
 
     /// <summary>In kT, after so many steps. The way back follows the same schedule.</summary>
     public double HeightAfter(int done) => Height * Math.Pow(double.SinPi((double)Math.Min(done, Steps - done) / Steps), 2);

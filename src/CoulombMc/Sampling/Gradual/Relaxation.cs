@@ -53,7 +53,7 @@ internal sealed class Relaxation
 
     /// <summary>The logarithm of the factor that momenta, choice of bystanders and anchors bring to the acceptance.</summary>
     [MethodImpl(Jit.Kernel)]
-    public double Run(in Scene scene, int stages, RandomStream random)
+    public double Run(in Scene scene, PairCurves? curves, int stages, RandomStream random)
     {
         Span<Mover> movers = CollectionsMarshal.AsSpan(Movers);
         foreach (ref Mover mover in movers)
@@ -64,7 +64,7 @@ internal sealed class Relaxation
         RoughChange = -RoughEnergy(isAfter: false, scene);
         _common.Clear();
         _common.AddRange(Still);
-        scene.Law.Forces.Release();
+        scene.Law.Forces.Release(curves);
         for (int done = 0; done <= stages; done++)
         {
             Interruption.Poll();

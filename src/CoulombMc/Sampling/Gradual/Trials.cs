@@ -15,18 +15,25 @@ internal readonly record struct Trial(bool IsAccepted, double Exponent, double C
 /// <param name="instant">Proposes them.</param>
 /// <param name="ions">The chain's.</param>
 /// <param name="roams">Whether an ion may be displaced.</param>
+/// <param name="curves">Of the rough forces.</param>
 /// <param name="surroundings">Null for a change of composition, which is not screened: its weights may outweigh any energy.</param>
-internal sealed class Trials(IdentityMove instant, Configuration ions, Func<Ion, bool> roams, Surroundings? surroundings)
+internal sealed class Trials(
+    IdentityMove instant,
+    Configuration ions,
+    Func<Ion, bool> roams,
+    CurveFitter curves,
+    Surroundings? surroundings
+)
 {
     /// <summary>In µs, measured once: of any attempt, of copying a region, of a force, of an ion's step and of pricing it.</summary>
     private const double CostOfAttempt = 50,
         CostOfRegion = 200,
         CostOfForce = 5e-4,
-        CostOfFlyingIon = 0.33,
+        CostOfFlyingIon = 0.25,
         CostOfPricedIon = 30;
 
-    private readonly Workspace _workspace = new(ions, roams);
-    private readonly Flight _flight = new(ions, roams);
+    private readonly Workspace _workspace = new(ions, roams, curves);
+    private readonly Flight _flight = new(ions, roams, curves);
 
     public static Trial Impossible => new(false, double.NegativeInfinity, CostOfAttempt);
 
@@ -77,7 +84,9 @@ internal sealed class Trials(IdentityMove instant, Configuration ions, Func<Ion,
         Trial trial = Exactly(_flight.Outcome, new Bias(logOdds), metropolis);
         foreach ((int id, Vec3 shift) in trial.IsAccepted ? _flight.Shifts : [])
             metropolis.Tracks?.Step(id, ions.Box.FractionalVector(shift));
-        return trial with { Cost = CostOfAttempt + (CostOfPricedIon + CostOfFlyingIon * lift.Steps) * _flight.Outcome.Added.Length };
+        // Where all ions move, pricing meets each pair only once.
+        double perIon = CostOfPricedIon / 2 + CostOfFlyingIon * lift.Steps;
+        return trial with { Cost = CostOfAttempt + perIon * _flight.Outcome.Added.Length };
     }
 
     private static Bias Adding(Bias bias, double logOdds) => bias with { LogRatio = bias.LogRatio + logOdds };

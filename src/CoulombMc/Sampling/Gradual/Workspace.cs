@@ -11,7 +11,8 @@ namespace CoulombMc.Sampling.Gradual;
 /// </summary>
 /// <param name="ions">The chain's.</param>
 /// <param name="roams">Whether an ion may be displaced.</param>
-internal sealed class Workspace(Configuration ions, Func<Ion, bool> roams)
+/// <param name="curves">Of the near forces.</param>
+internal sealed class Workspace(Configuration ions, Func<Ion, bool> roams, CurveFitter curves)
 {
     /// <summary>In spacings.</summary>
     private const double AnchorSpread = 0.3;
@@ -56,7 +57,7 @@ internal sealed class Workspace(Configuration ions, Func<Ion, bool> roams)
             _relaxation.Movers.Add(mover with { Before = InRegion(mover.Before, mover), After = InRegion(mover.After, mover) });
 
         var scene = new Scene(box, region, law, metropolis.Beta, spread);
-        double logOdds = _relaxation.Run(scene, effort.Stages, metropolis.Random);
+        double logOdds = _relaxation.Run(scene, curves.IfFaithful(law, metropolis, scales), effort.Stages, metropolis.Random);
         return double.IsFinite(logOdds) && TryDescribe(change, roles) ? logOdds : double.NegativeInfinity;
 
         Ion InRegion(Ion ion, Mover mover) => ion with { Position = region.PlaceOf(AnchorOf(ion, mover)) + mover.FromAnchor };
