@@ -99,7 +99,8 @@ public sealed class RoughForceTests
         using (Hamiltonian alike = Exact(ions, VectorWidth.Widest))
             Assert.NotNull(CurvesOf(alike, fromFile));
 
-        using (Hamiltonian dilute = Exact(new Configuration(ions.Box.Scaled(3 * Vec3.One), 2, ions.Slots.ToArray()), VectorWidth.Widest))
+        var spread = new Configuration(ions.Box.Scaled(3 * Vec3.One), 2, ions.Slots.ToArray());
+        using (Hamiltonian dilute = Exact(spread, VectorWidth.Widest))
             Assert.Null(CurvesOf(dilute, Salt));
 
         ions.Set(0, ions[0] with { Charge = 0.9 });
@@ -176,7 +177,8 @@ public sealed class RoughForceTests
     {
         Scales scales = ScalesOf(exact);
         var metropolis = new Metropolis(exact, null!, null!, null!) { Temperature = 800 };
-        return new CurveFitter(exact.Ions, species).IfFaithful(RoughLaw.Begin(exact.Solver, exact.Ions.Box, scales), metropolis, scales);
+        var law = RoughLaw.Begin(exact.Solver, exact.Ions.Box, scales);
+        return new CurveFitter(exact.Ions, species).IfFaithful(law, metropolis, scales);
     }
 
     private static (Vec3[] Forces, double Energy) Rough(Hamiltonian exact, PairCurves? curves = null)
