@@ -44,6 +44,8 @@ internal sealed class PairCurves
         Range = Math.Max(ranges.Longest, spacing);
         Offset = 0.35 * _nearest * Range;
         Largest = VariableAt(_nearest);
+        // Beyond the range of its lists, a relaxation must have no force at all.
+        AreFaithful = Range == ranges.Longest;
         _bySpecies = [.. charges.Select(_ => new double[charges.Length * Terms])];
         int[] real = [.. Enumerable.Range(0, charges.Length).Where(species => !field.IsInert[species])];
         foreach (int first in real)
@@ -59,7 +61,7 @@ internal sealed class PairCurves
     }
 
     /// <summary>Whether all fit well, and keep the ions from coming closer than they reach. So it is in most crystals.</summary>
-    public bool AreFaithful { get; } = true;
+    public bool AreFaithful { get; }
 
     /// <summary>In Å.</summary>
     public double Range { get; }

@@ -16,7 +16,7 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
     private const int Batch = 16,
         MostUnbatched = 4 * Batch;
 
-    private readonly Arena _keptArena;
+    private readonly Arena _arena;
     private readonly CellGrid _grid;
     private readonly Box _period;
     private readonly Vec3 _cellsInPeriod;
@@ -43,7 +43,7 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
     /// <param name="heights">The period along z, over the grid's.</param>
     public ReciprocalField(CellGrid grid, EwaldSplit split, Arena arena, double heights = 1)
     {
-        _keptArena = arena.Section();
+        _arena = arena;
         _grid = grid;
         _period = Box.Of(grid.Period, grid.Boundaries).Scaled(new Vec3(1, 1, heights));
         _cellsInPeriod = grid.Size.ToVec3().Times(new Vec3(1, 1, heights));
@@ -266,7 +266,7 @@ internal sealed unsafe class ReciprocalField<TLanes> : IFarField
     private double TryMany(ReadOnlySpan<Source> sources)
     {
         if (_kept is null)
-            _kept = _keptArena.Allocate<Waves>(_registers);
+            _kept = _arena.Allocate<Waves>(_registers);
         new Span<Waves>(_waves, _registers).CopyTo(new Span<Waves>(_kept, _registers));
         double before = EnergyOfWaves();
         AddInBatches(sources);
