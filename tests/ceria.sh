@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Gadolinium-doped ceria, as docs/validation.md describes it.
 #   tests/ceria.sh FOLDER order       at 1800 K, a chain from random dopants and one from a precipitate must meet
-#   tests/ceria.sh FOLDER cold        the same in a larger crystal at 1000 K, where the dopants hold the vacancies
+#   tests/ceria.sh FOLDER cold        the same in a larger crystal at 1000 K, where the dopants hold the vacancies; overrides may follow
 #   tests/ceria.sh FOLDER vacancies   at 1500 K, swaps must put as many vacancies beside Gd as hops alone do
 # The runs stay in FOLDER, so the same command continues after an interruption. MPIEXEC is as for tests/validate.sh.
 set -euo pipefail
@@ -49,7 +49,7 @@ case ${2:-} in
     order) meet order 3 8 5 ;;
     cold)
         meet cold 4 16 10 ensemble.temperature=1000 run.equilibration_sweeps=500 run.sweeps=6000 \
-            "move=[{ kind = \"guided\" }, $(swap Ce Gd), $(swap O Vac)]"
+            "move=[{ kind = \"guided\" }, $(swap Ce Gd), $(swap O Vac)]" "${@:3}"
         ;;
     vacancies)
         start hot 3 8
